@@ -1,0 +1,28 @@
+"""Transit frequencies and a feeder fleet that serve the most riders within a budget."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from transitopt.errors import InputError
+
+__all__ = [
+    "InputError",
+]
+
+# Names load on first use, so that the command line starts without NumPy and Numba.
+_HOMES = {
+    "InputError": "errors",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "reference":
+        return import_module("transitopt.reference")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'transitopt' has no attribute {name!r}")
+    return getattr(import_module(f"transitopt.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

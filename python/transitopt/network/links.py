@@ -1,0 +1,68 @@
+"""The walk, feeder and transfer links between places that are near each other."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from transitopt._types import Floats, Indices
+from transitopt.network.parts import Links, Mode, Patterns, Stops, Zones
+from transitopt.settings import Settings
+
+
+def great_circle_km(
+    lon_a: ArrayLike, lat_a: ArrayLike, lon_b: ArrayLike, lat_b: ArrayLike, radius_km: float
+) -> Floats:
+    """The haversine distance, with NumPy's broadcasting."""
+    east, north = np.radians(np.subtract(lon_b, lon_a)), np.radians(np.subtract(lat_b, lat_a))
+    squeeze = np.cos(np.radians(lat_a)) * np.cos(np.radians(lat_b))
+    haversine = np.sin(north / 2) ** 2 + squeeze * np.sin(east / 2) ** 2
+    return np.asarray(2 * radius_km * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
+
+
+def unit_vectors(lon: Floats, lat: Floats) -> Floats:
+    """Points on the unit sphere, where nearness needs no care for poles or the date line."""
+    east, north = np.radians(lon), np.radians(lat)
+    ring = np.cos(north)
+    return np.column_stack((ring * np.cos(east), ring * np.sin(east), np.sin(north)))
+
+
+def make_links(
+    settings: Settings, modes: tuple[Mode, ...], stops: Stops, zones: Zones, patterns: Patterns
+) -> dict[str, Links]:
+    """The three link fields of a `Network`."""
+    journeys = settings.journeys
+    radius_km = journeys.earth_radius_km
+    fed_patterns = np.array([mode.feeders for mode in modes])[patterns.mode]
+    stations = np.unique(patterns.call_stop[fed_patterns[patterns.call_pattern]])
+    every_stop = np.arange(len(stops.ids), dtype=np.int32)
+    feeder_range = (journeys.walk_km, settings.feeders.range_km)
+    return {
+        "walk_links": _near(zones, stops, every_stop, (-1, journeys.walk_km), radius_km),
+        "feeder_links": _near(zones, stops, stations, feeder_range, radius_km),
+        "transfer_links": _near(stops, stops, every_stop, (-1, journeys.transfer_km), radius_km),
+    }
+
+
+def _near(
+    places: Zones | Stops,
+    stops: Stops,
+    candidates: Indices,
+    range_km: tuple[float, float],
+    radius_km: float,
+) -> Links:
+    """Link places to the candidate stops beyond the start of the range and up to its end."""
+    from scipy.spatial import cKDTree  # slow to import, and a stored network does not need it
+
+    place_tree = cKDTree(unit_vectors(places.lon, places.lat))
+    stop_tree = cKDTree(unit_vectors(stops.lon[candidates], stops.lat[candidates]))
+    # A chord is shorter than its arc, so this finds every link and a few more.
+    found = place_tree.sparse_distance_matrix(
+        stop_tree, range_km[1] / radius_km + 1e-12, output_type="ndarray"
+    )
+    order = np.lexsort((found["j"], found["i"]))
+    place, stop = found["i"][order], candidates[found["j"][order]]
+    km = great_circle_km(
+        places.lon[place], places.lat[place], stops.lon[stop], stops.lat[stop], radius_km
+    )
+    kept = (km > range_km[0]) & (km <= range_km[1])
+    first = np.searchsorted(place[kept], np.arange(len(places.ids) + 1))
+    return Links(first.astype(np.int32), stop[kept].astype(np.int32), km[kept])

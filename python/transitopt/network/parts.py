@@ -1,0 +1,170 @@
+"""The arrays that describe a city. Nothing here depends on a plan."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from transitopt._checked import Checked, above, at_least
+from transitopt._types import Flags, Floats, Indices, Offsets
+from transitopt.settings import Settings
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mode(Checked):
+    """A kind of vehicle. Feeders serve the stops of a mode with `feeders`."""
+
+    name: str
+    capacity: float = above(0)
+    dollars_per_hour: float = at_least(0)
+    feeders: bool = False
+
+
+@dataclass(frozen=True)
+class Period:
+    """A part of the day. Windows are minutes after the service day's midnight, end excluded."""
+
+    name: str
+    windows: tuple[tuple[float, float], ...]
+
+    @property
+    def hours(self) -> float:
+        return sum(end - start for start, end in self.windows) / 60
+
+
+@dataclass(frozen=True, eq=False)
+class Stops:
+    ids: tuple[str, ...]
+    names: tuple[str, ...]
+    lon: Floats
+    lat: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Zones:
+    ids: tuple[str, ...]
+    lon: Floats
+    lat: Floats
+    carless_share: Floats
+    households: Floats  # all zero where the user gave none
+
+
+@dataclass(frozen=True, eq=False)
+class Patterns:
+    """Each pattern has one or two directions, and each direction two or more calls at stops.
+
+    Directions are numbered pattern by pattern, and calls direction by direction. The hop of a call
+    leads from it to the next, so the last call of a direction has none.
+    """
+
+    ids: tuple[str, ...]
+    names: tuple[str, ...]
+    route_ids: tuple[str, ...]
+    agency_ids: tuple[str, ...]
+    route_types: Indices
+    mode: Indices  # into Network.modes
+    baseline_frequency: Floats  # [period, pattern], departures an hour in each direction
+    run_hours: Floats  # [period, pattern], the cycle time before layover
+    first_direction: Indices  # [pattern + 1]
+    first_call: Indices  # [direction + 1]
+    call_stop: Indices
+    arrival_minutes: Floats  # [period, call], since the direction's first departure
+    departure_minutes: Floats  # [period, call]
+    can_board: Flags
+    can_alight: Flags
+
+    @cached_property
+    def direction_pattern(self) -> Indices:
+        return np.repeat(np.arange(len(self.ids), dtype=np.int32), np.diff(self.first_direction))
+
+    @cached_property
+    def call_pattern(self) -> Indices:
+        return np.repeat(self.direction_pattern, np.diff(self.first_call))
+
+
+@dataclass(frozen=True, eq=False)
+class Agency:
+    """What a GTFS feed of the plan must say of an operator."""
+
+    id: str
+    name: str
+    url: str
+    timezone: str
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """Row i (a zone or a stop) links to `stop[first[i]:first[i + 1]]`, in rising order, and back."""
+
+    first: Indices
+    stop: Indices
+    km: Floats  # great-circle
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """One period's pairs of different zones that have trips, by origin and then by destination."""
+
+    first: Offsets  # [zone + 1]
+    destination: Indices
+    trips: Floats  # an hour, by all modes
+    drive_minutes: Floats  # infinite where no road joins the pair
+    drive_km: Floats
+
+    @classmethod
+    def from_matrices(cls, trips: Floats, drive_minutes: Floats, drive_km: Floats) -> Self:
+        kept = trips > 0
+        np.fill_diagonal(kept, False)
+        return cls(
+            first=np.concatenate(([0], np.cumsum(kept.sum(axis=1))), dtype=np.int64),
+            destination=np.nonzero(kept)[1].astype(np.int32),
+            trips=trips[kept].astype(np.float64),
+            drive_minutes=drive_minutes[kept].astype(np.float64),
+            drive_km=drive_km[kept].astype(np.float64),
+        )
+
+    @property
+    def origin(self) -> Indices:
+        return np.repeat(np.arange(len(self.first) - 1, dtype=np.int32), np.diff(self.first))
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """All that an evaluation needs beside the plan."""
+
+    settings: Settings
+    modes: tuple[Mode, ...]
+    agencies: tuple[Agency, ...]
+    periods: tuple[Period, ...]
+    stops: Stops
+    zones: Zones
+    patterns: Patterns
+    demand: tuple[Demand, ...]  # one for each period
+    walk_links: Links  # by zone
+    feeder_links: Links  # by zone
+    transfer_links: Links  # by stop, itself included
+    service_date: str = ""  # ISO 8601, where the patterns come from a timetable
+    notes: tuple[str, ...] = ()  # assumptions that a report must repeat, such as estimated demand
+
+    @property
+    def period_hours(self) -> Floats:
+        return np.array([period.hours for period in self.periods])
+
+    @property
+    def cycle_hours(self) -> Floats:
+        """By period and pattern. Times a frequency, it is the number of vehicles in service."""
+        return self.patterns.run_hours * (1 + self.settings.service.layover_share)
+
+    @property
+    def vehicle_capacity(self) -> Floats:
+        return np.array([mode.capacity for mode in self.modes])[self.patterns.mode]
+
+    @property
+    def vehicle_dollars_per_hour(self) -> Floats:
+        return np.array([mode.dollars_per_hour for mode in self.modes])[self.patterns.mode]
+
+    def split(self, x: Floats) -> tuple[Floats, Floats]:
+        """View a decision vector as frequencies by period and pattern, and fleets by period."""
+        periods = len(self.periods)
+        return x[:-periods].reshape(periods, -1), x[-periods:]
