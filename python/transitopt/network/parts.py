@@ -95,7 +95,7 @@ class Agency:
 
 @dataclass(frozen=True, eq=False)
 class Links:
-    """Row i (a zone or a stop) links to `stop[first[i]:first[i + 1]]`, in rising order, and back."""
+    """Zone or stop i links to and from `stop[first[i]:first[i + 1]]`, which rise."""
 
     first: Indices
     stop: Indices
