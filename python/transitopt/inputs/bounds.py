@@ -1,0 +1,10 @@
+"""The sizes past which a scenario's files are refused. Each is above the largest real case."""
+
+MAX_SCENARIO_BYTES = 10**7
+MAX_ZONES = 20_000
+MAX_GEOJSON_BYTES = 5 * 10**8
+MAX_TABLE_BYTES = 4 * 10**9  # of text, or of a workbook once unpacked
+MAX_TABLE_ROWS = 150_000_000
+MAX_TABLE_CELLS = 500_000_000
+MAX_MATRIX_SIDE = 50_000  # a regional matrix may cover more zones than the scenario uses
+MAX_ROAD_BYTES = 2 * 10**9
