@@ -1,0 +1,160 @@
+"""The network's HDF5 file, which many processes map read-only and so share.
+
+Each array is a contiguous dataset named by its place in the `Network`, such as ``demand/0/trips``.
+All else is JSON in the dataset ``description``. HDF5 keeps checksums of its own structures, and the
+attribute ``fingerprint`` is the checksum of the content.
+"""
+
+import dataclasses
+import json
+import mmap
+import os
+import typing
+from pathlib import Path
+from typing import Any, BinaryIO
+from weakref import WeakKeyDictionary
+
+import h5py
+import numpy as np
+import xxhash
+from numpy.typing import NDArray
+
+from transitopt._checked import Checked
+from transitopt._files import replacing
+from transitopt._types import Flags, Floats, Indices, Offsets
+from transitopt.errors import InputError, input_error
+from transitopt.network.parts import Network
+from transitopt.network.validation import check_structure
+
+FORMAT_VERSION = 1
+
+_FORMAT_NAME = b"transitopt network"
+_HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_CACHE_LINE_BYTES = 64
+_DTYPES: dict[Any, str] = {Floats: "<f8", Indices: "<i4", Offsets: "<i8", Flags: "|b1"}
+_DAMAGED = "this network file is damaged or cut short; build it again"
+
+_Arrays = dict[str, NDArray[Any]]
+
+# Only stored networks are remembered, since only their arrays cannot change.
+_stored_fingerprints: WeakKeyDictionary[Network, str] = WeakKeyDictionary()
+
+
+def write_network(network: Network, path: str | os.PathLike[str]) -> None:
+    """Write the file whole or not at all. Whoever has mapped an earlier one keeps that."""
+    check_structure(network)
+    arrays = _flatten(network)
+    # Through a Python file, a full disk is a plain OSError and HDF5 takes no locks.
+    with (
+        replacing(path) as scratch,
+        scratch.open("w+b") as stream,
+        h5py.File(stream, "w", libver=("v110", "v110"), alignment_interval=_CACHE_LINE_BYTES) as h5,
+    ):
+        h5.attrs["format"] = np.bytes_(_FORMAT_NAME)
+        h5.attrs["format_version"] = FORMAT_VERSION
+        h5.attrs["fingerprint"] = np.bytes_(_digest(arrays))
+        for name, array in arrays.items():
+            h5.create_dataset(name, data=array)
+
+
+def read_network(path: str | os.PathLike[str]) -> Network:
+    """Check the whole file, and return a network whose arrays are read-only maps of it."""
+    try:
+        stream = Path(path).open("rb")  # noqa: SIM115 (failing to open is not damage)
+    except OSError as error:
+        raise input_error(path, str(error.strerror)) from error
+    try:
+        # One descriptor serves HDF5 and the map, so both see one file even if it is being replaced.
+        with stream:
+            arrays, expected = _map_arrays(stream)
+        if _digest(arrays) != expected:
+            raise InputError(_DAMAGED)
+        network: Network = _decode(json.loads(arrays["description"].tobytes()), Network, arrays)
+        check_structure(network)
+    except InputError as error:
+        raise input_error(path, str(error)) from error
+    except (OSError, KeyError, RuntimeError, TypeError, ValueError) as error:
+        raise input_error(path, _DAMAGED) from error  # h5py raises all of these
+    _stored_fingerprints[network] = expected
+    return network
+
+
+def fingerprint(network: Network) -> str:
+    """A hexadecimal digest of all content, settings included, the same in memory and on disk."""
+    return _stored_fingerprints.get(network) or _digest(_flatten(network))
+
+
+def _map_arrays(stream: BinaryIO) -> tuple[_Arrays, str]:
+    """Every dataset of the file, and the fingerprint that it claims."""
+    if stream.read(len(_HDF5_SIGNATURE)) != _HDF5_SIGNATURE:
+        raise InputError("this is not an HDF5 file; `transitopt build` makes a network file")
+    mapped = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
+    arrays: _Arrays = {}
+
+    def collect(name: str, item: Any) -> None:
+        if isinstance(item, h5py.Dataset):
+            offset = item.id.get_offset() if item.size else 0
+            if offset is None:
+                raise InputError("another program has repacked this network file; build it again")
+            arrays[name] = np.frombuffer(mapped, item.dtype, item.size, offset).reshape(item.shape)
+
+    with h5py.File(stream, "r") as h5:
+        if not np.array_equal(h5.attrs.get("format"), _FORMAT_NAME):
+            raise InputError("this HDF5 file holds no network; `transitopt build` makes one")
+        version = int(h5.attrs["format_version"])
+        if version > FORMAT_VERSION:
+            raise InputError(
+                f"this network file has format version {version}, newer than the {FORMAT_VERSION} "
+                "that this transitopt reads; upgrade transitopt, or build the network again"
+            )
+        h5.visititems(collect)
+        return arrays, bytes(h5.attrs["fingerprint"]).decode()
+
+
+def _digest(arrays: _Arrays) -> str:
+    digest = xxhash.xxh3_128()
+    for name, array in sorted(arrays.items()):
+        digest.update(f"{name} {array.dtype.str} {array.shape}".encode())
+        digest.update(array.data)
+    return digest.hexdigest()
+
+
+def _flatten(network: Network) -> _Arrays:
+    arrays: _Arrays = {}
+    description = json.dumps(_encode(network, Network, "", arrays), separators=(",", ":"))
+    return arrays | {"description": np.frombuffer(description.encode(), np.uint8)}
+
+
+def _encode(value: Any, kind: Any, name: str, arrays: _Arrays) -> Any:
+    """The value as JSON data, with each array moved to `arrays` and its name left in its place."""
+    if kind in _DTYPES:
+        arrays[name] = np.ascontiguousarray(value, _DTYPES[kind])
+        return name
+    if kind == tuple[str, ...]:
+        return value
+    if typing.get_origin(kind) is tuple:
+        inner = typing.get_args(kind)[0]
+        return [_encode(item, inner, f"{name}/{n}", arrays) for n, item in enumerate(value)]
+    if isinstance(value, Checked):
+        return dataclasses.asdict(value)
+    if dataclasses.is_dataclass(kind):
+        return {
+            field: _encode(getattr(value, field), inner, f"{name}/{field}".lstrip("/"), arrays)
+            for field, inner in typing.get_type_hints(kind).items()
+        }
+    return kind(value)
+
+
+def _decode(data: Any, kind: Any, arrays: _Arrays) -> Any:
+    if kind in _DTYPES:
+        return arrays[data]
+    if kind == tuple[str, ...]:
+        return tuple(data)
+    if typing.get_origin(kind) is tuple:
+        return tuple(_decode(item, typing.get_args(kind)[0], arrays) for item in data)
+    if issubclass(kind, Checked):
+        return kind.from_table(data)
+    if isinstance(data, dict):
+        kinds = typing.get_type_hints(kind)
+        return kind(**{field: _decode(item, kinds[field], arrays) for field, item in data.items()})
+    return data

@@ -1,0 +1,70 @@
+"""Checks that a network's arrays fit each other, so that no index leads outside an array."""
+
+from collections.abc import Sized
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from transitopt.errors import InputError
+from transitopt.network.parts import Network
+
+
+def check_structure(network: Network) -> None:
+    """Raise `InputError` naming the first part whose size or indices do not fit the others."""
+    stops, zones = network.stops, network.zones
+    stop_count, zone_count = len(stops.ids), len(zones.ids)
+    _require("stops", _all_long(stop_count, stops.names, stops.lon, stops.lat))
+    columns = (zones.lon, zones.lat, zones.carless_share, zones.households)
+    _require("zones", _all_long(zone_count, *columns))
+    _check_patterns(network)
+    for name, links, places in (
+        ("walk links", network.walk_links, zone_count),
+        ("feeder links", network.feeder_links, zone_count),
+        ("transfer links", network.transfer_links, stop_count),
+    ):
+        _require(name, _divides(links.first, places, len(links.stop)))
+        _require(name, _index(links.stop, stop_count) and len(links.km) == len(links.stop))
+    _require("demand matrices", len(network.demand) == len(network.periods) > 0)
+    for demand in network.demand:
+        pairs = len(demand.destination)
+        _require("zone pairs", _divides(demand.first, zone_count, pairs))
+        _require("zone pairs", _index(demand.destination, zone_count))
+        _require("trips", _all_long(pairs, demand.trips, demand.drive_minutes, demand.drive_km))
+
+
+def _check_patterns(network: Network) -> None:
+    patterns = network.patterns
+    count, calls, periods = len(patterns.ids), len(patterns.call_stop), len(network.periods)
+    directions = len(patterns.first_call) - 1
+    labels = (patterns.names, patterns.route_ids, patterns.agency_ids, patterns.route_types)
+    _require("patterns", _all_long(count, *labels, patterns.mode))
+    _require("modes", _index(patterns.mode, len(network.modes)))
+    _require("frequencies", patterns.baseline_frequency.shape == (periods, count))
+    _require("run times", patterns.run_hours.shape == (periods, count))
+    _require("directions", _divides(patterns.first_direction, count, directions, fewest=1))
+    _require("calls", _divides(patterns.first_call, directions, calls, fewest=2))
+    _require("calls", _index(patterns.call_stop, len(network.stops.ids)))
+    _require("calls", _all_long(calls, patterns.can_board, patterns.can_alight))
+    _require("arrival times", patterns.arrival_minutes.shape == (periods, calls))
+    _require("departure times", patterns.departure_minutes.shape == (periods, calls))
+
+
+def _require(part: str, holds: bool) -> None:
+    if not holds:
+        raise InputError(f"the network's {part} do not fit its other arrays")
+
+
+def _all_long(length: int, *columns: Sized) -> bool:
+    return all(len(column) == length for column in columns)
+
+
+def _index(indices: NDArray[Any], count: int) -> bool:
+    return not indices.size or bool(indices.min() >= 0 and indices.max() < count)
+
+
+def _divides(first: NDArray[Any], groups: int, items: int, fewest: int = 0) -> bool:
+    """Whether the offsets `first` divide all items into groups of at least `fewest`."""
+    if len(first) != groups + 1:
+        return False
+    return bool(first[0] == 0 and first[-1] == items and (np.diff(first) >= fewest).all())
