@@ -5,14 +5,22 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from transitopt.errors import InputError
+    from transitopt.results.frames import Comparison
+    from transitopt.results.plan import read_plan, write_plan
 
 __all__ = [
+    "Comparison",
     "InputError",
+    "read_plan",
+    "write_plan",
 ]
 
 # Names load on first use, so that the command line starts without NumPy and Numba.
 _HOMES = {
+    "Comparison": "results.frames",
     "InputError": "errors",
+    "read_plan": "results.plan",
+    "write_plan": "results.plan",
 }
 
 

@@ -1,0 +1,1 @@
+"""Plans, run folders, tables, the report and exports."""

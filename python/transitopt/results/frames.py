@@ -1,0 +1,142 @@
+"""A plan beside the baseline, as data frames."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from transitopt._types import Floats
+from transitopt.evaluation.model import Model
+from transitopt.evaluation.outcome import Evaluation
+from transitopt.results.losers import zone_flows
+from transitopt.results.metrics import fleet_dollars, pattern_dollars
+
+_Measures = Callable[[Floats, Evaluation], dict[str, Floats]]
+
+
+class Comparison:
+    """The results of the plan `x` as pandas data frames, each made when first asked for.
+
+    Every frame has a `period` column. Flows are an hour, and costs are dollars a day. A column that
+    depends on the plan has a twin for the baseline, such as `baseline_riders` beside `riders`.
+    """
+
+    def __init__(self, model: Model, x: ArrayLike) -> None:
+        self._model, self._network = model, model._network
+        self._x = np.array(x, dtype=np.float64)
+        self._plan, self._baseline = model.evaluate(self._x), model.evaluate(model.baseline)
+
+    @cached_property
+    def periods(self) -> pd.DataFrame:
+        """One row for each period."""
+        network = self._network
+
+        def measures(x: Floats, found: Evaluation) -> dict[str, Floats]:
+            return {
+                "served": found.riders - found.rejections.sum(axis=1),
+                "riders": found.riders,
+                "rejections": found.rejections.sum(axis=1),
+                "feeder_riders": found.feeder_riders,
+                "fleet": network.split(x)[1],
+                "wait_minutes": found.waits,
+                "utilisation": found.utilisation,
+                "cost": pattern_dollars(network, x).sum(axis=1) + fleet_dollars(network, x),
+            }
+
+        labels = {"period": self._model.period_names, "hours": network.period_hours}
+        return pd.DataFrame({**labels, **self._with_baseline(measures)})
+
+    @cached_property
+    def routes(self) -> pd.DataFrame:
+        """One row for each period and pattern."""
+        network, patterns = self._network, self._network.patterns
+
+        def measures(x: Floats, found: Evaluation) -> dict[str, Floats]:
+            frequency = network.split(x)[0]
+            return {
+                "frequency": frequency,
+                "headway_minutes": _ratio(60, frequency),
+                "vehicles": frequency * network.cycle_hours,
+                "boardings": found.boardings,
+                "peak_load": found.loads,
+                "load_factor": _ratio(found.loads, frequency * network.vehicle_capacity),
+                "rejections": found.rejections,
+                "feeder_legs": found.feeder_legs,
+                "cost": pattern_dollars(network, x),
+            }
+
+        labels = {
+            "pattern_id": patterns.ids,
+            "name": patterns.names,
+            "mode": [network.modes[mode].name for mode in patterns.mode],
+            "route_id": patterns.route_ids,
+            "agency_id": patterns.agency_ids,
+        }
+        return self._by_period(pd.DataFrame(labels), measures)
+
+    @cached_property
+    def hops(self) -> pd.DataFrame:
+        """One row for each period and hop between two stops of a pattern."""
+        network, patterns = self._network, self._network.patterns
+        call = np.delete(np.arange(len(patterns.call_stop)), patterns.first_call[1:] - 1)
+        direction = np.searchsorted(patterns.first_call, call, side="right") - 1
+        pattern = patterns.call_pattern[call]
+
+        def measures(x: Floats, found: Evaluation) -> dict[str, Floats]:
+            capacity = (network.split(x)[0] * network.vehicle_capacity)[:, pattern]
+            load = found.hop_loads[:, call]
+            return {"load": load, "capacity": capacity, "load_factor": _ratio(load, capacity)}
+
+        labels = {
+            "pattern_id": np.array(patterns.ids, dtype=object)[pattern],
+            "direction": direction - patterns.first_direction[pattern],
+            "sequence": call - patterns.first_call[direction] + 1,
+        }
+        for end, stop in (("from", patterns.call_stop[call]), ("to", patterns.call_stop[call + 1])):
+            labels[f"{end}_stop_id"] = np.array(network.stops.ids, dtype=object)[stop]
+            labels[f"{end}_stop_name"] = np.array(network.stops.names, dtype=object)[stop]
+        return self._by_period(pd.DataFrame(labels), measures)
+
+    @cached_property
+    def stops(self) -> pd.DataFrame:
+        """One row for each period and stop."""
+        stops = self._network.stops
+        labels = {"stop_id": stops.ids, "name": stops.names, "lon": stops.lon, "lat": stops.lat}
+        return self._by_period(
+            pd.DataFrame(labels), lambda _, found: {"feeder_legs": found.stop_feeder_legs}
+        )
+
+    @cached_property
+    def zones(self) -> pd.DataFrame:
+        """One row for each period and zone, about the trips that start there."""
+        zones = self._network.zones
+        labels = {
+            "zone_id": zones.ids,
+            "lon": zones.lon,
+            "lat": zones.lat,
+            "households": zones.households,
+        }
+        frames = [
+            pd.DataFrame({"period": name, **labels, **zone_flows(self._model, self._x, period)})
+            for period, name in enumerate(self._model.period_names)
+        ]
+        return pd.concat(frames, ignore_index=True)
+
+    def _with_baseline(self, measures: _Measures) -> Mapping[str, Floats]:
+        baseline = measures(self._model.baseline, self._baseline)
+        columns = {}
+        for name, values in measures(self._x, self._plan).items():
+            columns[name], columns[f"baseline_{name}"] = values.ravel(), baseline[name].ravel()
+        return columns
+
+    def _by_period(self, labels: pd.DataFrame, measures: _Measures) -> pd.DataFrame:
+        periods = pd.DataFrame({"period": self._model.period_names})
+        return periods.merge(labels, how="cross").assign(**self._with_baseline(measures))
+
+
+def _ratio(top: Floats | float, bottom: Floats) -> Floats:
+    """NaN where a pattern does not run."""
+    with np.errstate(over="ignore"):
+        return top / np.where(bottom > 0, bottom, np.nan)

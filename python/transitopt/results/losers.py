@@ -1,0 +1,55 @@
+"""Who gains and who loses, by the zone where trips start."""
+
+import numpy as np
+
+from transitopt._types import Flags, Floats
+from transitopt.evaluation.model import Model
+
+# A journey is much worse, or much better, if its weighted minutes change by both of these.
+MUCH_MINUTES = 10.0
+MUCH_SHARE = 0.25
+# A zone is hard hit if this share of its baseline riders has a much worse journey, or none.
+HARD_HIT_SHARE = 0.5
+
+
+def zone_flows(model: Model, x: Floats, period: int) -> dict[str, Floats | Flags]:
+    """Trips an hour from each zone, before rejections.
+
+    The better, worse and stranded riders are those of the baseline, so that someone whom the plan
+    drives off transit still counts as a loser.
+    """
+    demand = model._network.demand[period]
+    before, after = model._pair_outcome(model.baseline, period), model._pair_outcome(x, period)
+    origin, zone_count = demand.origin, len(demand.first) - 1
+
+    def by_zone(flow: Floats, pairs: Flags | slice = slice(None)) -> Floats:
+        return np.bincount(origin[pairs], flow[pairs], zone_count).astype(np.float64)
+
+    much = np.maximum(MUCH_MINUTES, MUCH_SHARE * before.minutes)
+    had_journey, has_journey = np.isfinite(before.minutes), np.isfinite(after.minutes)
+    stranded = had_journey & ~has_journey
+    worse = has_journey & (after.minutes >= before.minutes + much)
+    better = had_journey & (after.minutes + much <= before.minutes)
+    flows = {
+        "trips": by_zone(demand.trips),
+        "riders": by_zone(after.riders),
+        "baseline_riders": by_zone(before.riders),
+        "carless_riders": by_zone(after.carless_riders),
+        "baseline_carless_riders": by_zone(before.carless_riders),
+        "sav_riders": by_zone(after.sav_riders),
+        "baseline_sav_riders": by_zone(before.sav_riders),
+        "drivers": by_zone(after.drivers),
+        "baseline_drivers": by_zone(before.drivers),
+        "better_riders": by_zone(before.riders, better),
+        "worse_riders": by_zone(before.riders, worse),
+        "worse_carless_riders": by_zone(before.carless_riders, worse),
+        "stranded_riders": by_zone(before.riders, stranded),
+        "stranded_carless_riders": by_zone(before.carless_riders, stranded),
+    }
+    losers = flows["worse_riders"] + flows["stranded_riders"]
+    return {
+        **flows,
+        "hard_hit": (losers > 0) & (losers >= HARD_HIT_SHARE * flows["baseline_riders"]),
+        "cut_off": (by_zone(demand.trips, stranded) > 0)
+        & (by_zone(demand.trips, has_journey) == 0),
+    }

@@ -1,0 +1,136 @@
+"""The figures that sum up a plan, after the paper's Table 4, for the terminal and the report."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from transitopt._types import Floats
+from transitopt.evaluation.outcome import Evaluation
+from transitopt.network.parts import Network
+
+NOT_APPLICABLE = "-"
+
+
+@dataclass(frozen=True)
+class Metric:
+    """One row of a table. The value is NaN where it does not apply."""
+
+    label: str
+    value: float
+    layout: str = "{:,.0f}"
+    is_part: bool = False  # of the row above
+    is_detail: bool = False  # too fine for the terminal
+
+    @property
+    def text(self) -> str:
+        return NOT_APPLICABLE if math.isnan(self.value) else self.layout.format(self.value)
+
+    def change_from(self, before: "Metric") -> str:
+        if self.layout.endswith("%}") and math.isfinite(self.value - before.value):
+            return f"{100 * (self.value - before.value):+z.1f} pt"
+        return relative_change(before.value, self.value)
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    metrics: list[Metric]
+
+
+def share(part: float, whole: float) -> float:
+    return part / whole if whole > 0 else math.nan
+
+
+def relative_change(before: float, after: float) -> str:
+    change = share(after - before, before)
+    return f"{change:+z,.1%}" if math.isfinite(change) else NOT_APPLICABLE
+
+
+def pattern_dollars(network: Network, x: Floats) -> Floats:
+    """Dollars a day, by period and pattern."""
+    vehicles = network.split(x)[0] * network.cycle_hours
+    return vehicles * network.vehicle_dollars_per_hour * network.period_hours[:, np.newaxis]
+
+
+def fleet_dollars(network: Network, x: Floats) -> Floats:
+    """Dollars a day, by period."""
+    return network.split(x)[1] * network.settings.feeders.dollars_per_hour * network.period_hours
+
+
+def summarise(network: Network, x: Floats, evaluation: Evaluation) -> list[Section]:
+    """The day, then each period. Every plan of a network gives the same rows."""
+    sections = [Section("Whole day", _day_metrics(network, x, evaluation))]
+    for index, period in enumerate(network.periods):
+        metrics = _period_metrics(network, x, evaluation, index)
+        sections.append(Section(f"{period.name} ({period.hours:.3g} h)", metrics))
+    return sections
+
+
+def _day_metrics(network: Network, x: Floats, evaluation: Evaluation) -> list[Metric]:
+    running = network.split(x)[0].any(axis=0).astype(float)
+    rejected = network.period_hours @ evaluation.rejections.sum(axis=1)
+    dollars = pattern_dollars(network, x).sum(axis=0)
+    return [
+        Metric("Riders served", evaluation.served),
+        Metric("Riders turned away", rejected),
+        Metric("Cost", evaluation.cost, "${:,.0f}"),
+        *_by_mode(network, dollars, np.sum, "${:,.0f}", is_detail=False),
+        Metric("SAV feeders", fleet_dollars(network, x).sum(), "${:,.0f}", is_part=True),
+        Metric("Cost a rider", share(evaluation.cost, evaluation.served), "${:,.2f}"),
+        Metric("Transit vehicle-hours", evaluation.vehicle_hours),
+        Metric("Routes running", running.sum()),
+        *_by_mode(network, running, np.sum, "{:,.0f}"),
+    ]
+
+
+def _period_metrics(
+    network: Network, x: Floats, evaluation: Evaluation, period: int
+) -> list[Metric]:
+    frequency, fleet = (values[period] for values in network.split(x))
+    riders, rejections = evaluation.riders[period], evaluation.rejections[period]
+    running = (frequency > 0).astype(float)
+    # Eq. 1 counts the greater of a pattern's two rejections, so that is the cause named here.
+    crowded = evaluation.transit_rejections[period] >= evaluation.feeder_rejections[period]
+    wait, utilisation, feeder_share = (
+        value if fleet > 0 else math.nan
+        for value in (
+            evaluation.waits[period],
+            evaluation.utilisation[period],
+            share(evaluation.feeder_riders[period], riders),
+        )
+    )
+    return [
+        Metric("Riders served an hour", riders - rejections.sum()),
+        Metric("Riders turned away an hour", rejections.sum()),
+        Metric("by full vehicles", rejections[crowded].sum(), is_part=True, is_detail=True),
+        Metric("by busy feeders", rejections[~crowded].sum(), is_part=True, is_detail=True),
+        Metric("Routes running", running.sum()),
+        Metric("Total frequency, an hour", frequency.sum(), "{:,.1f}"),
+        *_by_mode(network, frequency, np.sum, "{:,.1f}"),
+        Metric("Median frequency, an hour", _median_running(frequency), "{:,.1f}", is_detail=True),
+        *_by_mode(network, frequency, _median_running, "{:,.1f}"),
+        Metric("SAV feeder fleet", fleet),
+        Metric("Feeder wait, minutes", wait, "{:,.1f}"),
+        Metric("Feeder fleet in use", utilisation, "{:,.1%}", is_detail=True),
+        Metric("Riders who take a feeder", feeder_share, "{:.1%}"),
+    ]
+
+
+def _median_running(frequency: Floats) -> float:
+    return float(np.median(frequency[frequency > 0])) if frequency.any() else math.nan
+
+
+def _by_mode(
+    network: Network,
+    values: Floats,
+    reduce: Callable[[Floats], float],
+    layout: str,
+    is_detail: bool = True,
+) -> list[Metric]:
+    modes = network.patterns.mode
+    return [
+        Metric(network.modes[mode].name, reduce(values[modes == mode]), layout, True, is_detail)
+        for mode in np.unique(modes)
+    ]

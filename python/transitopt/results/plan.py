@@ -1,0 +1,154 @@
+"""plan.csv: a row for the fleet and for each pattern, and a column for each period."""
+
+import csv
+import os
+import re
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from transitopt._checked import suggestion
+from transitopt._files import replacing
+from transitopt._types import Floats
+from transitopt.errors import input_error, notices
+from transitopt.evaluation.model import Model
+from transitopt.inputs.tables import Table, column_key, read_table
+from transitopt.results.text import without_conversion, without_formula
+
+FORMAT_VERSION = 1
+_FLEET = "SAV fleet"
+_LABELS = ("pattern_id", "name", "mode")
+_OTHER_NETWORK = "is the plan for another network?"
+
+
+def write_plan(path: str | os.PathLike[str], model: Model, x: ArrayLike) -> None:
+    """Write the plan `x` as a CSV file, from which `read_plan` gets exactly `x` again."""
+    x = np.asarray(x, dtype=np.float64)
+    if x.shape != model.baseline.shape or not (np.isfinite(x) & (x >= 0)).all():
+        raise ValueError(f"a plan is {len(model.baseline)} finite numbers, none of them negative")
+    network = model._network
+    names = ["Feeder vehicles", *map(without_formula, network.patterns.names)]
+    modes = ["", *(without_formula(network.modes[mode].name) for mode in network.patterns.mode)]
+    rows = zip(_row_ids(model), names, modes, _as_rows(model, x), _today(model), strict=True)
+    # Without a byte-order mark, Excel misreads names that are not ASCII.
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow([*_LABELS, *_columns(model, "plan"), *_columns(model, "today"), "format"])
+        for *labels, planned, today in rows:
+            numbers = [
+                repr(value).removesuffix(".0") for value in planned.tolist() + today.tolist()
+            ]
+            writer.writerow([*labels, *numbers, f"transitopt plan {FORMAT_VERSION}"])
+
+
+def read_plan(path: str | os.PathLike[str], model: Model) -> Floats:
+    """Read a plan from a CSV or .xlsx file, matching patterns by id and periods by name.
+
+    The plan is not repaired, so it may break the budget or a rule.
+    """
+    columns = _columns(model, "plan")
+    bare_names = {
+        column_key(period): column_key(column)
+        for period, column in zip(model.period_names, columns, strict=True)
+        if column_key(period) not in (*_LABELS, "format", "")
+    }
+    table = read_table(Path(path), ["pattern_id"], aliases=bare_names)
+    _check_version(table)
+    _check_periods(table, columns)
+    rows = _match_rows(table, model)
+    values = np.array([_amounts(table, column)[rows] for column in columns])
+    _compare_today(table, model, rows)
+    return np.concatenate((values[:, 1:].ravel(), values[:, 0]))
+
+
+def _row_ids(model: Model) -> list[str]:
+    """The fleet, then the patterns. An apostrophe tells a pattern of the fleet's name from it."""
+    ids = (f"'{text}" if text == _FLEET else without_conversion(text) for text in model.pattern_ids)
+    return [_FLEET, *ids]
+
+
+def _as_rows(model: Model, x: Floats) -> Floats:
+    frequencies, fleets = model._network.split(x)
+    return np.vstack((fleets, frequencies.T))
+
+
+def _today(model: Model) -> Floats:
+    return _as_rows(model, model.baseline)
+
+
+def _columns(model: Model, prefix: str) -> list[str]:
+    columns = [f"{prefix}_{name}" for name in model.period_names]
+    if len(set(map(column_key, columns))) == len(columns):
+        return columns
+    # Headers are read without their case and punctuation, which is all that parts these names.
+    return [f"{prefix}_{number}_{name}" for number, name in enumerate(model.period_names, 1)]
+
+
+def _check_version(table: Table) -> None:
+    for row, text in enumerate(table.texts("format") if table.has("format") else []):
+        found = re.fullmatch(r"transitopt\s+plan\s+([0-9]{1,9})", text, re.IGNORECASE)
+        if text and not found:
+            raise table.error(row, f"format is {text!r}, not 'transitopt plan {FORMAT_VERSION}'")
+        if found and int(found[1]) > FORMAT_VERSION:
+            cause = f"format version {found[1]} is newer than {FORMAT_VERSION}; upgrade transitopt"
+            raise table.error(row, cause)
+
+
+def _check_periods(table: Table, columns: list[str]) -> None:
+    wanted = f"this network's periods need the columns {', '.join(columns)}; {_OTHER_NETWORK}"
+    for column in columns:
+        if not table.has(column):
+            raise input_error(table.path, f"no column {column!r}; {wanted}", "header")
+    for name, key in zip(table.header, table.keys, strict=True):
+        if key.startswith("plan_") and key not in map(column_key, columns):
+            raise input_error(table.path, f"column {name!r} is no period; {wanted}", "header")
+
+
+def _match_rows(table: Table, model: Model) -> list[int]:
+    """The table's row for each of `_row_ids`."""
+    written = _row_ids(model)
+    # An id may be typed without its apostrophe. Later spellings win, so the written ones do.
+    spellings = [
+        *((text, 0) for text in (_FLEET.lower(), _FLEET.upper(), "SAV Fleet")),
+        *((text.strip(), index) for index, text in enumerate(model.pattern_ids, 1)),
+        *((text.strip(), index) for index, text in enumerate(written)),
+    ]
+    known = dict(spellings)
+    rows: dict[int, int] = {}
+    for row, text in enumerate(table.texts("pattern_id")):
+        if not text:
+            raise table.error(row, "pattern_id is empty")
+        if text not in known:
+            cause = f"the network has no pattern {text!r}; {_OTHER_NETWORK}"
+            raise table.error(row, f"{cause} If not, {suggestion(text, written)}")
+        if (earlier := rows.setdefault(known[text], row)) != row:
+            raise table.error(row, f"{text!r} is also in {table.place(int(table.lines[earlier]))}")
+    if missing := [text for index, text in enumerate(written) if index not in rows]:
+        listed = ", ".join(missing[:5]) + (f" and {len(missing) - 5} more" if missing[5:] else "")
+        cause = f"no row for {listed}; {_OTHER_NETWORK} If not, keep each row and write 0 for none"
+        raise input_error(table.path, cause)
+    return [rows[index] for index in range(len(written))]
+
+
+def _amounts(table: Table, column: str) -> Floats:
+    values = table.numbers(column)
+    for row in np.flatnonzero(~(np.isfinite(values) & (values >= 0))):
+        cause = f"{column} must be a finite number of at least 0, not {table.texts(column)[row]}"
+        raise table.error(row, cause)
+    return values
+
+
+def _compare_today(table: Table, model: Model, rows: list[int]) -> None:
+    """Another network may have the same ids. That is allowed, to try a plan on a new timetable."""
+    for column, today in zip(_columns(model, "today"), _today(model).T, strict=True):
+        if table.has(column):
+            stated = table.numbers(column, blank=np.nan)[rows]
+            if (abs(stated - today) > 0.05).any():
+                notices.warning(
+                    "%s: column %s is not this network's baseline, so the plan was made for "
+                    "another timetable, or that column was edited. Only the plan columns count.",
+                    table.path,
+                    column,
+                )
+                return

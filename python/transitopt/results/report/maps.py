@@ -1,0 +1,104 @@
+"""The data behind the report's maps, which templates/maps.js draws. There are no tiles."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from transitopt._types import Floats
+from transitopt.network.parts import Network
+from transitopt.results.frames import Comparison
+from transitopt.results.report.charts import plain
+from transitopt.results.report.tables import headway_text
+
+_MOST_LANDMARKS = 7
+
+
+def map_data(
+    network: Network, comparison: Comparison, routes: pd.DataFrame, day: pd.DataFrame
+) -> dict[str, Any]:
+    """Places are given once, and each period refers to them by position."""
+    patterns, stops, zones = network.patterns, network.stops, network.zones
+    stop_km = _projected(network, stops.lon, stops.lat)
+    directions = [
+        calls.tolist() for calls in np.split(patterns.call_stop, patterns.first_call[1:-1])
+    ]
+    spans = zip(patterns.first_direction[:-1], patterns.first_direction[1:], strict=True)
+    served_km = stop_km[patterns.call_stop]
+    return {
+        "stops": stop_km.tolist(),
+        "extent": [served_km.min(axis=0).tolist(), served_km.max(axis=0).tolist()],
+        "landmarks": _landmarks(network, stop_km, comparison),
+        "lines": [directions[first:end] for first, end in spans],
+        "zones": _projected(network, zones.lon, zones.lat).tolist(),
+        "zoneIds": [plain(zone) for zone in zones.ids],
+        "periods": [_period(name, comparison, routes) for name in comparison.periods["period"]],
+        "losers": {
+            "riders": _rounded(day["baseline_riders"]),
+            "losers": _rounded(day["losers"]),
+            "stranded": _rounded(day["stranded_riders"]),
+            "kind": np.select(
+                [day["cut_off"], day["hard_hit"]], ["cutOff", "hardHit"], "other"
+            ).tolist(),
+        },
+    }
+
+
+def _period(name: str, comparison: Comparison, routes: pd.DataFrame) -> dict[str, Any]:
+    routes, zones, stops = (
+        frame[frame["period"] == name].reset_index(drop=True)
+        for frame in (routes, comparison.zones, comparison.stops)
+    )
+    stations = stops[stops["feeder_legs"] >= 0.05]
+    return {
+        "frequency": routes["frequency"].round(2).tolist(),
+        "change": routes["change"].tolist(),
+        "labels": [_route_label(route) for route in routes.itertuples()],
+        "stations": stations.index.tolist(),
+        "stationNames": [plain(station) for station in stations["name"]],
+        "feederLegs": _rounded(stations["feeder_legs"]),
+        "today": _rounded(zones["baseline_riders"]),
+        "plan": _rounded(zones["riders"]),
+    }
+
+
+def _route_label(route: Any) -> str:
+    def service(minutes: float, boardings: float) -> str:
+        if np.isnan(minutes):
+            return "no service"
+        return f"every {headway_text(minutes)} min, {boardings:,.0f} boardings an hour"
+
+    return (
+        f"<b>{plain(route.name or route.pattern_id)}</b> ({plain(route.mode)})"
+        f"<br>Today: {service(route.baseline_headway_minutes, route.baseline_boardings)}"
+        f"<br>Plan: {service(route.headway_minutes, route.boardings)}"
+    )
+
+
+def _rounded(values: "pd.Series[float]") -> list[float]:
+    return values.round(1).tolist()
+
+
+def _projected(network: Network, lon: Floats, lat: Floats) -> Floats:
+    """Kilometres east and north of a stop, which is true enough across one region."""
+    stops = network.stops
+    east = ((lon - stops.lon[0] + 180) % 360 - 180) * np.cos(np.radians(np.median(stops.lat)))
+    degrees = np.column_stack((east, lat - stops.lat[0]))
+    return (np.radians(degrees) * network.settings.journeys.earth_radius_km).round(2)
+
+
+def _landmarks(network: Network, stop_km: Floats, comparison: Comparison) -> list[dict[str, Any]]:
+    """Well-spaced names to find one's way by: the stops where most riders get on or off."""
+    hops = comparison.hops
+    previous = hops["baseline_load"].shift().where(hops["sequence"] > 1, 0)
+    use = (hops["baseline_load"] - previous).abs().groupby(hops["from_stop_id"]).sum()
+    use = use.reindex(network.stops.ids, fill_value=0)
+    spacing_km = np.ptp(stop_km[network.patterns.call_stop], axis=0).max() / 4
+    left = use.to_numpy() * np.array([bool(name) for name in network.stops.names])
+    landmarks: list[dict[str, Any]] = []
+    while len(landmarks) < _MOST_LANDMARKS and left.any():
+        stop = int(left.argmax())
+        name = network.stops.names[stop]
+        landmarks.append({"stop": stop, "name": plain(name if len(name) < 25 else name[:22] + "…")})
+        left[np.hypot(*(stop_km - stop_km[stop]).T) <= spacing_km] = 0
+    return landmarks

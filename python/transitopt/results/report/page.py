@@ -1,0 +1,85 @@
+"""Putting the report together from its templates, tables and charts."""
+
+import math
+from importlib.metadata import version
+from pathlib import Path
+
+import jinja2
+import numpy as np
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from transitopt._files import replacing
+from transitopt.results import losers
+from transitopt.results.frames import Comparison
+from transitopt.results.metrics import NOT_APPLICABLE, share
+from transitopt.results.record import Run
+from transitopt.results.report import charts, maps, tables
+from transitopt.results.summary import clockface_figures, plan_figures
+
+
+def write_report(path: Path, run: Run) -> None:
+    model, network = run.model, run.model._network
+    comparison = Comparison(model, run.x)
+    routes = tables.routes(run, comparison)
+    zones = tables.zones_by_day(network, comparison)
+    budget = tables.budget(network, run.x, routes)
+    clockface = None
+    if run.clockface_x is not None:
+        clockface = clockface_figures(model, run.clockface_x, run.search.served)
+
+    page = (
+        _environment()
+        .get_template("report.html")
+        .render(
+            run=run,
+            network=network,
+            plan=plan_figures(model, run.x),
+            searched_x=np.array(run.search.x),
+            clockface=clockface,
+            budget=budget,
+            summaries=tables.summaries(run),
+            routes=routes,
+            modes=tables.modes(routes),
+            totals=tables.totals(network, comparison, zones),
+            hardest_hit=tables.hardest_hit(network, zones),
+            settings=tables.settings(network),
+            thresholds=losers,
+            same_share=tables.SAME_SHARE,
+            version=version("transitopt"),
+            plotly=Markup(get_plotlyjs()),
+            data={
+                "maps": maps.map_data(network, comparison, routes, zones),
+                "budget": charts.budget_data(budget),
+                "progress": charts.progress_data(
+                    run.history, model.evaluate(model.baseline).served
+                ),
+            },
+        )
+    )
+    with replacing(path) as scratch:
+        scratch.write_text(page, encoding="utf-8")
+
+
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.globals.update(share=share, zip=zip)
+    environment.filters.update(
+        number=lambda value, digits=0: _written(f"{{:z,.{digits}f}}", value),
+        dollars=lambda value, digits=0: _written(f"${{:,.{digits}f}}", value),
+        percent=lambda value, digits=1: _written(f"{{:z,.{digits}%}}", value),
+        headway=tables.headway_text,
+        clock=lambda minutes: "{:02}:{:02}".format(*divmod(round(minutes), 60)),
+    )
+    return environment
+
+
+def _written(layout: str, value: float) -> str:
+    return layout.format(value) if math.isfinite(value) else NOT_APPLICABLE

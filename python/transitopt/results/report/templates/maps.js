@@ -1,0 +1,161 @@
+// The maps. Places are in kilometres east and north, and all periods share their scales.
+
+const city = data.maps;
+const [[west, south], [east, north]] = city.extent;
+const spanKm = Math.max(east - west, north - south, 1);
+const greatest = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
+const coordinates = (points) => ({ x: points.map((point) => point[0]), y: points.map((point) => point[1]) });
+const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+
+// A crowded map needs finer marks.
+const widestLine = clamp(45 / Math.sqrt(city.lines.length), 2.5, 6);
+const widestCircle = clamp(450 / Math.sqrt(city.zones.length), 14, 28);
+const topFrequency = greatest(city.periods.flatMap((period) => period.frequency));
+const lineWidth = (frequency) => 0.5 + Math.round((4 * (widestLine - 0.5) * frequency) / topFrequency) / 4;
+const diameter = (value, top, widest) => Math.max(2, widest * Math.sqrt(Math.abs(value) / top));
+
+// The greatest of 1, 2, 5, 10, 20... that is not above the value.
+function roundDown(value) {
+  const power = 10 ** Math.floor(Math.log10(value));
+  return Number((power * [5, 2, 1].find((step) => step * power <= value * 1.000001)).toPrecision(1));
+}
+
+// Plotly hovers only on points, so long hops get more of them. A point of nulls lifts the pen.
+const paths = city.lines.map((directions) =>
+  directions.flatMap((stops) => {
+    const points = [city.stops[stops[0]]];
+    for (const stop of stops.slice(1)) {
+      const [[fromX, fromY], [toX, toY]] = [points.at(-1), city.stops[stop]];
+      const steps = Math.ceil((100 * Math.hypot(toX - fromX, toY - fromY)) / spanKm);
+      for (let step = 1; step <= steps; step++) {
+        points.push([fromX + ((toX - fromX) * step) / steps, fromY + ((toY - fromY) * step) / steps]);
+      }
+    }
+    return [...points, [null, null]];
+  }),
+);
+
+function routeTraces(period) {
+  return ["removed", "cut", "same", "raised"].flatMap((change) => {
+    const byWidth = new Map();
+    period.change.forEach((own, route) => {
+      if (own !== change) return;
+      const width = lineWidth(period.frequency[route]);
+      byWidth.set(width, [...(byWidth.get(width) ?? []), route]);
+    });
+    return [...byWidth].map(([width, routes]) => ({
+      ...coordinates(routes.flatMap((route) => paths[route])),
+      meta: change, mode: "lines", line: { color: colour(change), width },
+      hoverinfo: "text", hovertext: routes.flatMap((route) => paths[route].map(() => period.labels[route])),
+    }));
+  });
+}
+
+// Small circles go on top of large ones.
+function circles(layer, items, top, widest, marker) {
+  items.sort((a, b) => Math.abs(b.value) - Math.abs(a.value));
+  return {
+    ...coordinates(items.map((item) => item.point)),
+    meta: layer, mode: "markers", hoverinfo: "text", hovertext: items.map((item) => item.label),
+    marker: {
+      size: items.map((item) => diameter(item.value, top, widest)),
+      color: colour(layer), opacity: 0.7, line: { width: 0 }, ...marker,
+    },
+  };
+}
+
+const backdrop = () => ({ ...coordinates(paths.flat()), mode: "lines", hoverinfo: "skip", line: { color: colour("rule"), width: 1 } });
+
+function sizeKey(top, unit, shape, style) {
+  const values = [roundDown(top / 4), roundDown(top)];
+  return values.map((value) => `<span><i class="${shape}" style="${style(value)}"></i>${value.toLocaleString("en-US")}</span>`).join("") + `<span>${unit}</span>`;
+}
+
+const circleKey = (top, widest, unit, shape = "dot") =>
+  sizeKey(top, unit, shape, (value) => `width: ${diameter(value, top, widest)}px; height: ${diameter(value, top, widest)}px`);
+
+const mapKinds = {
+  service(period) {
+    const top = greatest(city.periods.flatMap((each) => each.feederLegs));
+    const stations = period.stations.map((stop, index) => ({
+      point: city.stops[stop], value: period.feederLegs[index],
+      label: `<b>${period.stationNames[index]}</b><br>${figure(period.feederLegs[index])} feeder rides an hour`,
+    }));
+    const widest = 2.4 * widestLine + 3;
+    const ring = { color: "#fff", opacity: 1, line: { color: colour("station"), width: 0.8 } };
+    return {
+      traces: [...routeTraces(period), circles("station", stations, top, widest, ring)],
+      key: sizeKey(topFrequency, "departures an hour", "line", (value) => `height: ${lineWidth(value)}px`)
+        + (stations.length ? circleKey(top, widest, "feeder rides an hour", "ring") : ""),
+    };
+  },
+
+  riders(period) {
+    const changes = ({ today, plan }) => plan.map((riders, zone) => riders - today[zone]);
+    const top = greatest(city.periods.flatMap(changes));
+    const zones = changes(period).map((value, zone) => ({
+      point: city.zones[zone], value,
+      label: `<b>Zone ${city.zoneIds[zone]}</b><br>Today: ${figure(period.today[zone])} riders an hour<br>Plan: ${figure(period.plan[zone])}`,
+    }));
+    return {
+      traces: [
+        backdrop(),
+        circles("gained", zones.filter((zone) => zone.value > 0), top, widestCircle),
+        circles("lost", zones.filter((zone) => zone.value < 0), top, widestCircle),
+      ],
+      key: circleKey(top, widestCircle, "riders an hour"),
+    };
+  },
+
+  losers() {
+    const { riders, losers, stranded, kind } = city.losers;
+    const top = greatest(losers);
+    const zones = losers.map((value, zone) => ({
+      point: city.zones[zone], value, kind: kind[zone],
+      label: `<b>Zone ${city.zoneIds[zone]}</b><br>Of ${figure(riders[zone])} transit trips a day,<br>${figure(value - stranded[zone])} get much worse and ${figure(stranded[zone])} vanish`,
+    })).filter((zone) => zone.value > 0 || zone.kind !== "other");
+    const layers = ["other", "hardHit", "cutOff"].map((layer) => circles(layer, zones.filter((zone) => zone.kind === layer), top, widestCircle));
+    return { traces: [backdrop(), ...layers], key: circleKey(top, widestCircle, "trips a day") };
+  },
+};
+
+const landmarks = () => ({
+  ...coordinates(city.landmarks.map((landmark) => city.stops[landmark.stop])),
+  mode: "text", hoverinfo: "skip", text: city.landmarks.map((landmark) => landmark.name), textposition: "top center",
+  textfont: { size: 10, color: colour("ink"), shadow: "0 0 2px #fff, 0 0 2px #fff, 0 0 3px #fff, 0 0 3px #fff" },
+});
+
+function showScale(element) {
+  const [left, right] = element.layout.xaxis.range;
+  const km = roundDown((right - left) / 5);
+  const scale = element.nextElementSibling;
+  scale.textContent = `${km} km`;
+  scale.style.width = `${(100 * km) / (right - left)}%`;
+}
+
+async function drawMap(element) {
+  const { traces, key } = mapKinds[element.dataset.kind](city.periods[element.dataset.period]);
+  const holder = element.closest("figure");
+  holder.querySelector(".sizes").innerHTML = key;
+  const axis = (middle) => ({ visible: false, range: [middle - 0.57 * spanKm, middle + 0.57 * spanKm] });
+  const layout = {
+    margin: { l: 0, r: 0, t: 0, b: 0 },
+    showlegend: false,
+    // On a touch screen a drag must scroll the page, until the reader picks the pan button.
+    dragmode: matchMedia("(pointer: coarse)").matches ? false : "pan",
+    modebar: { bgcolor: "#fff", color: colour("same"), activecolor: colour("ink") },
+    xaxis: axis((west + east) / 2),
+    yaxis: { ...axis((south + north) / 2), scaleanchor: "x" },
+  };
+  const config = { displayModeBar: true, displaylogo: false, doubleClick: "reset", modeBarButtons: [["zoomIn2d", "zoomOut2d", "zoom2d", "pan2d", "resetScale2d"]] };
+  await draw(element, [...traces, landmarks()], layout, (width) => ({ height: width }), config);
+  showScale(element);
+  element.on("plotly_relayout", () => showScale(element));
+  holder.addEventListener("change", ({ target }) => {
+    const shown = element.data.map((trace) => (trace.meta === target.value ? target.checked : (trace.visible ?? true)));
+    Plotly.restyle(element, { visible: shown });
+  });
+}
+
+for (const element of document.querySelectorAll(".map")) await drawMap(element);
+document.body.dataset.drawn = "true";

@@ -1,0 +1,129 @@
+"""The run folder, which holds all that `report` and `export` need, wherever it is moved."""
+
+import dataclasses
+import json
+import os
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from transitopt._checked import SettingError
+from transitopt._files import replacing
+from transitopt._types import Floats
+from transitopt.errors import input_error, notices
+from transitopt.evaluation.model import Model
+from transitopt.loading import load
+from transitopt.network.store import write_network
+from transitopt.results.plan import read_plan, write_plan
+from transitopt.results.record import Run, SearchRecord
+from transitopt.results.report.page import write_report
+from transitopt.results.summary import clockface_figures, plan_figures
+from transitopt.search.outcome import Result, Step
+
+FORMAT_VERSION = 1
+PLAN = "plan.csv"
+CLOCKFACE = "clockface.csv"
+SUMMARY = "summary.json"
+HISTORY = "history.csv"
+NETWORK = "network.h5"
+REPORT = "report.html"
+
+_HISTORY_COLUMNS = [field.name for field in dataclasses.fields(Step)]
+
+
+def write_run(
+    folder: str | os.PathLike[str], model: Model, result: Result, clockface_x: Floats | None = None
+) -> None:
+    """Write the small and precious files first, in case the disk fills."""
+    folder = Path(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    write_plan(folder / PLAN, model, result.x)
+    if clockface_x is None:
+        (folder / CLOCKFACE).unlink(missing_ok=True)
+    else:
+        write_plan(folder / CLOCKFACE, model, clockface_x)
+    with replacing(folder / SUMMARY) as scratch:
+        scratch.write_text(json.dumps(_summary(model, result, clockface_x), indent=2) + "\n")
+    steps = [[getattr(step, column) for column in _HISTORY_COLUMNS] for step in result.history]
+    with replacing(folder / HISTORY) as scratch:
+        pd.DataFrame(steps, columns=_HISTORY_COLUMNS).to_csv(scratch, index=False)
+    write_network(model._network, folder / NETWORK)
+    write_report(folder / REPORT, _read_files(folder, model, _read_summary(folder / SUMMARY)))
+
+
+def read_run(folder: str | os.PathLike[str]) -> Run:
+    folder = Path(folder)
+    if not (folder / SUMMARY).is_file():
+        cause = f"not a run folder, as it has no {SUMMARY}" if folder.exists() else "no such folder"
+        raise input_error(folder, f"{cause}; `transitopt optimize` writes one")
+    search = _read_summary(folder / SUMMARY)
+    run = _read_files(folder, load(folder / NETWORK), search)
+    if run.is_edited:
+        notices.info("%s was edited after the search; it is read as it stands.", folder / PLAN)
+    return run
+
+
+def _summary(model: Model, result: Result, clockface_x: Floats | None) -> dict[str, Any]:
+    figures = plan_figures(model, result.x)
+    clockface = None
+    if clockface_x is not None:
+        clockface = clockface_figures(model, clockface_x, figures["served"])
+    return {
+        "format_version": FORMAT_VERSION,
+        "version": version("transitopt"),
+        **figures,
+        "method": result.method,
+        "seed": int(result.seed),
+        "solver": result.solver,
+        "failed_solves": int(result.failed_solves),
+        "evaluations": int(result.evaluations),
+        "epochs": int(result.epochs),
+        "seconds": float(result.seconds),
+        "stop_reason": result.stop_reason,
+        "clockface": clockface,
+        "period_names": list(model.period_names),
+        "pattern_ids": list(model.pattern_ids),
+        "x": result.x.tolist(),
+        "first_epoch_x": result.first_epoch_x.tolist(),
+    }
+
+
+def _read_files(folder: Path, model: Model, search: SearchRecord) -> Run:
+    for x in (search.x, search.first_epoch_x):
+        if len(x) != len(model.baseline) or min(x) < 0:
+            raise input_error(folder / SUMMARY, f"its plans do not fit {folder / NETWORK}")
+    clockface = folder / CLOCKFACE
+    return Run(
+        model=model,
+        x=read_plan(folder / PLAN, model),
+        clockface_x=read_plan(clockface, model) if clockface.exists() else None,
+        search=search,
+        history=_read_history(folder / HISTORY),
+    )
+
+
+def _read_summary(path: Path) -> SearchRecord:
+    try:
+        summary = json.loads(path.read_bytes())
+    except ValueError as error:
+        raise input_error(path, f"damaged, as it is not JSON: {error}") from error
+    stored = summary.get("format_version") if isinstance(summary, dict) else None
+    if not isinstance(stored, int):
+        raise input_error(path, "not the summary of a run, as it has no format_version")
+    if stored > FORMAT_VERSION:
+        cause = f"format version {stored} is newer than {FORMAT_VERSION}; upgrade transitopt"
+        raise input_error(path, cause)
+    keys = [field.name for field in dataclasses.fields(SearchRecord)]
+    try:
+        return SearchRecord.from_table({key: summary[key] for key in keys if key in summary})
+    except SettingError as error:
+        raise input_error(path, error.cause, f"key {error.key}") from error
+
+
+def _read_history(path: Path) -> pd.DataFrame:
+    try:
+        return pd.read_csv(path, usecols=_HISTORY_COLUMNS, dtype=float)
+    except ValueError as error:
+        raise input_error(path, f"damaged: {error}") from error
