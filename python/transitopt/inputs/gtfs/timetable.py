@@ -1,0 +1,102 @@
+"""Joining the routes of every feed into the network's stops and patterns."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from transitopt.errors import InputError
+from transitopt.inputs.gtfs.feed import Feed, choose_date, read_feeds
+from transitopt.inputs.gtfs.naming import join_ids, natural_order
+from transitopt.inputs.gtfs.routes import NamedPattern, assign_modes, list_routes, read_patterns
+from transitopt.inputs.modes import ModeRule, define_modes
+from transitopt.network.parts import Agency, Mode, Patterns, Period, Stops
+
+
+@dataclass(frozen=True)
+class Timetable:
+    stops: Stops
+    patterns: Patterns
+    modes: tuple[Mode, ...]
+    agencies: tuple[Agency, ...]
+    service_date: str  # ISO 8601
+    remarks: tuple[str, ...]  # what was chosen, repaired or dropped
+
+
+def read_gtfs(
+    paths: Sequence[str | Path],
+    date: datetime.date | None,
+    periods: tuple[Period, ...],
+    mode_rules: tuple[ModeRule, ...] = (),
+) -> Timetable:
+    """The service of one day. Without a `date`, that of a typical weekday."""
+    feeds = read_feeds(paths)
+    day = choose_date(feeds, date)
+    remarks = (
+        [] if date else [f"No date was given, so the service is that of {day}, a typical {day:%A}."]
+    )
+    routes = list_routes(feeds)
+    mode_of = assign_modes([route for own in routes for route in own], mode_rules, remarks)
+    taken = {route.id for own in routes for route in own}
+    named = [
+        pattern
+        for feed, own in zip(feeds, routes, strict=True)
+        for pattern in read_patterns(feed, own, day, periods, taken, remarks)
+    ]
+    if not any(pattern.service.frequency.any() for pattern in named):
+        files = ", ".join(str(feed.archive.path) for feed in feeds)
+        cause = f"{files}: on {day}, no usable trip leaves within the windows of the periods."
+        raise InputError(" ".join([cause, *remarks]))
+    named.sort(key=lambda pattern: (natural_order(pattern.route.id), natural_order(pattern.id)))
+    used = {mode_of[pattern.route.id] for pattern in named}
+    modes = tuple(mode for mode in define_modes(mode_rules).values() if mode.name in used)
+    names = [mode.name for mode in modes]
+    stops, call_stop = _number_stops(feeds, named)
+    patterns = _as_arrays(named, call_stop, [names.index(mode_of[p.route.id]) for p in named])
+    agencies = sorted({pattern.route.agency for pattern in named}, key=lambda agency: agency.id)
+    return Timetable(stops, patterns, modes, tuple(agencies), day.isoformat(), tuple(remarks))
+
+
+def _number_stops(feeds: list[Feed], named: list[NamedPattern]) -> tuple[Stops, list[int]]:
+    """Number stops as the patterns first call at them, so that neighbours lie close in memory."""
+    numbers: dict[tuple[int, int], int] = {}
+    call_stop = [
+        numbers.setdefault((pattern.route.feed, row), len(numbers))
+        for pattern in named
+        for calls in pattern.service.directions
+        for row in calls.stops.tolist()
+    ]
+    ids = join_ids(feeds, [feed.stops["stop_id"] for feed in feeds])
+    tables = [feed.stops for feed in feeds]
+    stops = Stops(
+        ids=tuple(ids[feed][row] for feed, row in numbers),
+        names=tuple(tables[feed]["stop_name"][row] or ids[feed][row] for feed, row in numbers),
+        lon=np.array([tables[feed]["stop_lon"][row] for feed, row in numbers]),
+        lat=np.array([tables[feed]["stop_lat"][row] for feed, row in numbers]),
+    )
+    return stops, call_stop
+
+
+def _as_arrays(named: list[NamedPattern], call_stop: list[int], mode: list[int]) -> Patterns:
+    services = [pattern.service for pattern in named]
+    directions = [calls for service in services for calls in service.directions]
+    run_minutes = [sum(calls.arrival_minutes[:, -1] for calls in s.directions) for s in services]
+    return Patterns(
+        ids=tuple(pattern.id for pattern in named),
+        names=tuple(pattern.name for pattern in named),
+        route_ids=tuple(pattern.route.id for pattern in named),
+        agency_ids=tuple(pattern.route.agency.id for pattern in named),
+        route_types=np.array([pattern.route.type for pattern in named], dtype=np.int32),
+        mode=np.array(mode, dtype=np.int32),
+        baseline_frequency=np.column_stack([service.frequency for service in services]),
+        run_hours=np.column_stack(run_minutes) / 60,
+        first_direction=np.cumsum([0, *(len(s.directions) for s in services)], dtype=np.int32),
+        first_call=np.cumsum([0, *(len(calls.stops) for calls in directions)], dtype=np.int32),
+        call_stop=np.array(call_stop, dtype=np.int32),
+        arrival_minutes=np.hstack([calls.arrival_minutes for calls in directions]),
+        departure_minutes=np.hstack([calls.departure_minutes for calls in directions]),
+        can_board=np.concatenate([calls.can_board for calls in directions]),
+        can_alight=np.concatenate([calls.can_alight for calls in directions]),
+    )

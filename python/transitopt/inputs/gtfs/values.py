@@ -1,0 +1,78 @@
+"""The field types of GTFS. Each parser's error completes a sentence that starts with the cell."""
+
+import datetime
+import math
+import re
+from collections.abc import Callable, Mapping
+
+_TIME = re.compile(r"(\d{1,3}):([0-5]?\d)(?::([0-5]?\d)(?:\.0*)?)?", re.ASCII)
+_DATE = re.compile(r"(\d{4})[-/]?(\d\d)[-/]?(\d\d)", re.ASCII)
+_WHOLE = re.compile(r"\+?(\d{1,18})(?:[.,]0*)?", re.ASCII)
+
+
+def identifier(cell: str) -> str:
+    if not cell:
+        raise ValueError("is blank")
+    return cell
+
+
+def name(cell: str) -> str:
+    """One line of text, without the control characters that would reach a terminal."""
+    return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", cell).split())
+
+
+def whole_number(cell: str) -> int:
+    if not (match := _WHOLE.fullmatch(cell)):
+        raise ValueError("is not a whole number, 0 or more")
+    return int(match[1])
+
+
+def code(lowest: int, highest: int, blank: int | None = None) -> Callable[[str], int]:
+    def parse(cell: str) -> int:
+        if not cell and blank is not None:
+            return blank
+        if not lowest <= (value := whole_number(cell)) <= highest:
+            raise ValueError(f"is not from {lowest} to {highest}")
+        return value
+
+    return parse
+
+
+def number_or_blank(cell: str) -> float:
+    try:
+        value = float(cell.replace(",", ".") or "nan")
+    except ValueError:
+        value = math.inf
+    if cell and not abs(value) < 1e15:
+        raise ValueError("is not a number")
+    return value
+
+
+def seconds(cell: str) -> int:
+    if not (match := _TIME.fullmatch(cell)):
+        raise ValueError("is not a time such as 08:05:00 or 25:30:00")
+    return int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)
+
+
+def seconds_or_blank(cell: str) -> float:
+    return seconds(cell) if cell else math.nan
+
+
+def day_number(cell: str) -> int:
+    """A date as `datetime.date.toordinal` counts it."""
+    match = _DATE.fullmatch(cell)
+    try:
+        return datetime.date.fromisoformat("-".join(match.groups()) if match else "").toordinal()
+    except ValueError:
+        raise ValueError("is not a date such as 20260311 (year, month, day)") from None
+
+
+def reference(rows: Mapping[str, int], table: str) -> Callable[[str], int]:
+    """The row of another table that has this id."""
+
+    def parse(cell: str) -> int:
+        if cell not in rows:
+            raise ValueError(f"is not in {table}")
+        return rows[cell]
+
+    return parse
