@@ -4,13 +4,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from transitopt.arrays import from_arrays
     from transitopt.errors import InputError
+    from transitopt.network.routes import Route
     from transitopt.results.frames import Comparison
     from transitopt.results.plan import read_plan, write_plan
 
 __all__ = [
     "Comparison",
     "InputError",
+    "Route",
+    "from_arrays",
     "read_plan",
     "write_plan",
 ]
@@ -19,6 +23,8 @@ __all__ = [
 _HOMES = {
     "Comparison": "results.frames",
     "InputError": "errors",
+    "Route": "network.routes",
+    "from_arrays": "arrays",
     "read_plan": "results.plan",
     "write_plan": "results.plan",
 }

@@ -11,6 +11,8 @@ from transitopt.errors import InputError
 from transitopt.network.numbers import checked_numbers
 from transitopt.network.parts import Mode, Patterns
 
+AGENCY_ID = "transit"
+
 
 @dataclass(frozen=True, eq=False)
 class Route:
@@ -56,7 +58,7 @@ def make_patterns(
         ids=ids,
         names=ids,
         route_ids=ids,
-        agency_ids=("transit",) * len(ids),
+        agency_ids=(AGENCY_ID,) * len(ids),
         route_types=np.array(route_types, dtype=np.int32)[mode],
         mode=mode,
         baseline_frequency=np.column_stack(frequencies),

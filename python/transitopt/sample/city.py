@@ -8,8 +8,9 @@ import numpy as np
 
 from transitopt._checked import suggestion
 from transitopt._types import Floats
+from transitopt.inputs.modes import DEFAULT_MODES
 from transitopt.network.links import make_links
-from transitopt.network.parts import Agency, Demand, Mode, Network, Patterns, Period, Stops, Zones
+from transitopt.network.parts import Agency, Demand, Network, Patterns, Period, Stops, Zones
 from transitopt.network.routes import Route, make_patterns
 from transitopt.sample import people
 from transitopt.sample.layout import SHAPES, Line, Points, lay_out
@@ -39,7 +40,6 @@ _FREQUENCIES = (12, 10, 6, 4, 3, 2, 1, 1, 0, 0)
 
 
 class _Service(NamedTuple):
-    mode: Mode
     route_type: int
     agency: Agency
     speed_kmh: float
@@ -49,31 +49,11 @@ class _Service(NamedTuple):
 _CITY = Agency("city", "Sample City Transit", "https://example.org/city", "America/Chicago")
 _RAIL = Agency("rail", "Sample Regional Rail", "https://example.org/rail", "America/Chicago")
 _SERVICES = {
-    service.mode.name: service
-    for service in (
-        _Service(
-            Mode(name="commuter rail", capacity=1200, dollars_per_hour=4765, feeders=True),
-            2,
-            _RAIL,
-            62,
-            (2, 3),
-        ),
-        _Service(
-            Mode(name="metro", capacity=1000, dollars_per_hour=2033, feeders=True),
-            1,
-            _CITY,
-            36,
-            (6, 10),
-        ),
-        _Service(
-            Mode(name="bus", capacity=70, dollars_per_hour=188),
-            3,
-            _CITY,
-            21,
-            (2, 3, 4, 4, 6, 6, 10),
-        ),
-    )
+    "commuter rail": _Service(2, _RAIL, 62, (2, 3)),
+    "metro": _Service(1, _CITY, 36, (6, 10)),
+    "bus": _Service(3, _CITY, 21, (2, 3, 4, 4, 6, 6, 10)),
 }
+_MODES = tuple(DEFAULT_MODES[name] for name in _SERVICES)
 
 
 def generate_network(
@@ -101,11 +81,10 @@ def generate_network(
     zone_ids = tuple(str(number + 1) for number in range(len(homes.points)))
     zones = Zones(zone_ids, *_lon_lat(homes.points), carless_share, homes.households)
     stops, patterns = _transit(random, lines, times)
-    modes = tuple(service.mode for service in _SERVICES.values())
-    links = make_links(settings, modes, stops, zones, patterns)
+    links = make_links(settings, _MODES, stops, zones, patterns)
     return Network(
         settings=settings,
-        modes=modes,
+        modes=_MODES,
         agencies=(_CITY, _RAIL),
         periods=tuple(time.period for time in times),
         stops=stops,
@@ -160,7 +139,8 @@ def _transit(
     places = place_names(random)
     stop_names = [next(places) for _ in stop_rows]
     colours = colour_names()
-    routes, names = [], []
+    routes: list[Route] = []
+    names = []
     for number, (line, (out, back)) in enumerate(zip(lines, directions, strict=True), 1):
         first, last = stop_names[out[0]], stop_names[out[-1]]
         if line.mode == "bus":
@@ -174,9 +154,8 @@ def _transit(
         names.append(name)
     stop_ids = tuple(f"S{row + 1}" for row in stop_rows.values())
     stops = Stops(stop_ids, tuple(stop_names), *_lon_lat(np.array(list(stop_rows))))
-    modes = [service.mode for service in _SERVICES.values()]
     route_types = [service.route_type for service in _SERVICES.values()]
-    patterns = make_patterns(routes, modes, route_types, len(stop_ids), len(times))
+    patterns = make_patterns(routes, _MODES, route_types, len(stop_ids), len(times))
     agency_ids = tuple(_SERVICES[line.mode].agency.id for line in lines)
     return stops, dataclasses.replace(patterns, names=tuple(names), agency_ids=agency_ids)
 

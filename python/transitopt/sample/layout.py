@@ -1,5 +1,6 @@
 """Where a made-up city has its centres and its lines. A point is a complex number, in km."""
 
+import cmath
 import math
 from dataclasses import dataclass
 from itertools import pairwise
@@ -11,8 +12,8 @@ SHAPES = ("radial", "grid", "corridor", "polycentric")
 
 Points = NDArray[np.complex128]
 
-BLOCK_KM = 0.27  # between bus stops
-_STREET_KM = 4 * BLOCK_KM  # between the streets that buses use
+_BLOCK_KM = 0.27  # between bus stops
+_STREET_KM = 4 * _BLOCK_KM  # between the streets that buses use
 _METRO_HOP_KM = 1.1
 _RAIL_HOP_KM = 3.2
 _LAND_KM2_A_LINE = 5.0
@@ -56,7 +57,7 @@ def lay_out(
 
 
 def _turn(turns: float) -> complex:
-    return complex(np.exp(2j * np.pi * turns))
+    return cmath.rect(1, 2 * math.pi * turns)
 
 
 def _snap(point: complex, step_km: float) -> complex:
@@ -93,7 +94,7 @@ def _rail_lines(random: np.random.Generator, centres: list[Centre], count: int) 
     outermost = sorted(centres, key=lambda centre: -abs(centre.point - middle))
     for number in range(count - len(ends)):
         centre = outermost[number % len(centres)]
-        outwards = np.angle(centre.point - middle) / (2 * np.pi)
+        outwards = cmath.phase(centre.point - middle) / (2 * np.pi)
         # Steps of the golden angle spread any number of lines evenly.
         turns = outwards + number // len(centres) * 0.382 + random.normal(0, 0.02)
         length_km = centre.radius_km * random.uniform(1.5, 1.9) + 7
@@ -137,11 +138,11 @@ def _bus_line(random: np.random.Generator, centre: Centre, shape: str) -> Line:
 
 def _along_streets(crossings: list[complex]) -> Points:
     """The stops from one crossing to the next: by an avenue on the diagonal, then straight on."""
-    blocks = [complex(np.round(crossings[0] / BLOCK_KM))]
+    blocks = [complex(np.round(crossings[0] / _BLOCK_KM))]
     for start, end in pairwise(crossings):
-        left = complex(np.round((end - start) / BLOCK_KM))
+        left = complex(np.round((end - start) / _BLOCK_KM))
         while left:
             step = complex(np.sign(left.real), np.sign(left.imag))
             blocks.append(blocks[-1] + step)
             left -= step
-    return np.array(blocks) * BLOCK_KM
+    return np.array([block * _BLOCK_KM for block in blocks])

@@ -59,7 +59,8 @@ def hourly_trips(outward: Floats, rate: float, homeward_share: float) -> Floats:
 def drive_minutes(people: Neighbourhoods, road_km: Floats, congestion: float) -> Floats:
     """Roads are slower, and parking takes longer, near downtown."""
     crowding = np.add.outer(people.centrality, people.centrality)
-    return np.round(3 + 6 * crowding + road_km * congestion * (1.1 + 0.6 * crowding), 1)
+    minutes: Floats = 3 + 6 * crowding + road_km * congestion * (1.1 + 0.6 * crowding)
+    return np.round(minutes, 1)
 
 
 def _tree(points: Points) -> cKDTree:
