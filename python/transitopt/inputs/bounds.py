@@ -1,5 +1,11 @@
 """The sizes past which a scenario's files are refused. Each is above the largest real case."""
 
+from pathlib import Path
+
+import psutil
+
+from transitopt.errors import input_error
+
 MAX_SCENARIO_BYTES = 10**7
 MAX_ZONES = 20_000
 MAX_GEOJSON_BYTES = 5 * 10**8
@@ -8,3 +14,11 @@ MAX_TABLE_ROWS = 150_000_000
 MAX_TABLE_CELLS = 500_000_000
 MAX_MATRIX_SIDE = 50_000  # a regional matrix may cover more zones than the scenario uses
 MAX_ROAD_BYTES = 2 * 10**9
+
+
+def require_memory(path: Path, needed_bytes: int) -> None:
+    """Refuse at once what the system would otherwise end part of the way through."""
+    free_bytes = psutil.virtual_memory().available
+    if needed_bytes > free_bytes:
+        cause = f"needs about {needed_bytes / 1e9:,.1f} GB of memory, and {free_bytes / 1e9:.1f}"
+        raise input_error(path, f"{cause} GB is free; use fewer zones or a larger machine")

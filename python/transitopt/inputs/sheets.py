@@ -84,7 +84,7 @@ class WorkbookSheet:
             self.worksheet.reset_dimensions()
             rows = self.worksheet.iter_rows(min_row=header_line + 1, values_only=True)
             for line, values in enumerate(rows, header_line + 1):
-                yield line, [_cell_text(value) for value in values]
+                yield line, [cell_text(value) for value in values]
 
 
 Sheet = TextSheet | WorkbookSheet
@@ -104,6 +104,11 @@ def open_sheets(path: Path) -> Iterator[list[Sheet]]:
             return
     with open_text(path) as text:
         yield [TextSheet(path, text, delimiter) for delimiter in _DELIMITERS]
+
+
+def sheet_names(path: Path) -> list[str]:
+    with open_sheets(path) as sheets:
+        return [sheet.name for sheet in sheets if sheet.name]
 
 
 def _workbook_sheets(path: Path, stream: IO[bytes]) -> list[Sheet]:
@@ -128,7 +133,7 @@ def _workbook_errors(path: Path) -> Iterator[None]:
         raise input_error(path, f"this is not an .xlsx workbook, or is damaged ({error})") from None
 
 
-def _cell_text(value: object) -> str:
+def cell_text(value: object) -> str:
     if isinstance(value, float):
         text = repr(value).removesuffix(".0")
         return f"{text}0" if is_ambiguous(text) else text  # a stored number is never in doubt

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.dtypes import StringDType
@@ -45,6 +45,9 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    def with_aliases(self, aliases: Mapping[str, str]) -> Self:
+        return replace(self, keys=header_keys(self.header, aliases))
 
     def has(self, name: str) -> bool:
         return column_key(name) in self.keys
@@ -131,7 +134,7 @@ def read_table(
 
     table = find_table(path, is_header, sheet_name=sheet_name, max_rows=max_rows)
     if table is not None:
-        return replace(table, keys=header_keys(table.header, aliases or {}))
+        return table.with_aliases(aliases or {})
     absent = ", ".join(name for name in required if column_key(name) in missing(nearest))
     found = f"the nearest row is {', '.join(nearest)[:200]!r}" if any(nearest) else "it is empty"
     cause = f"needs a header with the columns {', '.join(required)}, and lacks {absent}; {found}"

@@ -29,6 +29,10 @@ def detect_encoding(stream: IO[bytes], name: str | Path) -> str:
     raise input_error(name, "this is not text, or it is damaged or cut short; save it as UTF-8")
 
 
+def decode(data: bytes, name: str | Path) -> str:
+    return data.decode(detect_encoding(io.BytesIO(data), name))
+
+
 def _candidates(start: bytes) -> tuple[str, ...]:
     for mark, encoding in _MARKS:
         if start.startswith(mark):

@@ -1,0 +1,89 @@
+"""`transitopt build`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from transitopt.errors import input_error
+
+if TYPE_CHECKING:
+    from transitopt.inputs.findings import Findings
+    from transitopt.network.parts import Network
+
+
+@click.command()
+@click.argument("scenario", type=click.Path(path_type=Path))
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="The network file to write, such as city.h5. Without it, the inputs are only checked.",
+)
+def command(scenario: Path, output: Path | None) -> None:
+    """Import and check a scenario's inputs, and say what was found."""
+    from transitopt.building import build
+    from transitopt.network.store import write_network
+
+    if output is not None:
+        # A slip such as `-o zones.csv` would otherwise replace an input.
+        if output.suffix.lower() not in (".h5", ".hdf5"):
+            raise input_error(output, "the name of a network file must end in .h5")
+        if not output.parent.is_dir():
+            raise input_error(output, f"there is no folder {output.parent}")
+    network, findings = build(scenario, announce_findings=False)
+    if output is not None:
+        write_network(network, output)
+    _print_findings(network, findings)
+    if output is not None:
+        click.echo(f"\nWrote {output}")
+
+
+def _print_findings(network: "Network", findings: "Findings") -> None:
+    from transitopt.results.text import printable
+
+    click.echo(f"Service of {network.service_date}, {len(network.zones.ids):,} zones")
+    sizes = [(m.name, m.patterns, m.stops, m.vehicle_hours, m.dollars) for m in findings.modes]
+    hours, dollars = (sum(size[column] for size in sizes) for column in (3, 4))
+    sizes.append(("All", len(network.patterns.ids), len(network.stops.ids), hours, dollars))
+    _print_table(
+        ("Mode", "Patterns", "Stops", "Vehicle-hours a day", "$ a day"),
+        [
+            (name, f"{n:,}", f"{stops:,}", f"{h:,.1f}", f"{d:,.0f}")
+            for name, n, stops, h, d in sizes
+        ],
+    )
+    _print_table(
+        ("Period", "Hours", "Trips an hour", "Can reach transit on foot", "With feeders"),
+        [
+            (
+                period.name,
+                f"{period.hours:g}",
+                f"{period.trips:,.0f}",
+                f"{period.share_by_walk:.1%}",
+                f"{period.share_by_walk_or_feeder:.1%}",
+            )
+            for period in findings.periods
+        ],
+    )
+    sections = (("Chosen, repaired or dropped", findings.repairs), ("To check", findings.warnings))
+    for heading, remarks in sections:
+        click.echo(f"\n{heading}:{'' if remarks else ' nothing'}")
+        for remark in remarks:
+            click.echo(f"- {printable(remark)}")
+
+
+def _print_table(headings: tuple[str, ...], rows: list[tuple[str, ...]]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    from transitopt.results.text import printable
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for index, heading in enumerate(headings):
+        table.add_column(heading, justify="right" if index else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    Console().print("", table)

@@ -1,0 +1,137 @@
+"""What `build` tells of a network: its size, its reach, and what looks implausible."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from transitopt._types import Flags, Floats
+from transitopt.inputs.remarks import Remarks
+from transitopt.inputs.zone_ids import some
+from transitopt.network.links import great_circle_km
+from transitopt.network.parts import Demand, Network
+
+_SLOWEST_KMH = 4
+_FASTEST_KMH = 110
+_FASTEST_RAIL_KMH = 300
+_SHORTEST_HEADWAY_MINUTES = 1.5
+_LONGEST_HEADWAY_MINUTES = 180
+
+
+@dataclass(frozen=True)
+class ModeSummary:
+    name: str
+    patterns: int
+    stops: int
+    vehicle_hours: float  # a day, with layovers
+    dollars: float
+
+
+@dataclass(frozen=True)
+class PeriodSummary:
+    name: str
+    hours: float
+    trips: float  # an hour
+    share_by_walk: float  # of the trips, with a stop within a walk at both ends
+    share_by_walk_or_feeder: float
+
+
+@dataclass(frozen=True)
+class Findings:
+    modes: tuple[ModeSummary, ...]
+    periods: tuple[PeriodSummary, ...]
+    repairs: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def summarise(network: Network, remarks: Remarks) -> Findings:
+    periods = tuple(_period_summary(network, index) for index in range(len(network.periods)))
+    warnings = remarks.warnings + _service_warnings(network)
+    for period, frequency in zip(periods, network.patterns.baseline_frequency, strict=True):
+        if not frequency.any():
+            warnings.append(f"In {period.name}, nothing runs today.")
+        if not period.trips:
+            warnings.append(f"In {period.name}, there is no demand.")
+        elif not period.share_by_walk:
+            warnings.append(f"In {period.name}, no trip has a stop within a walk at both ends.")
+    return Findings(
+        modes=tuple(_mode_summary(network, index) for index in np.unique(network.patterns.mode)),
+        periods=periods,
+        repairs=tuple(dict.fromkeys(remarks.repairs)),
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _mode_summary(network: Network, index: int) -> ModeSummary:
+    patterns, mode = network.patterns, network.modes[index]
+    chosen = patterns.mode == index
+    hours = network.period_hours @ (patterns.baseline_frequency * network.cycle_hours)
+    vehicle_hours = float(hours[chosen].sum())
+    return ModeSummary(
+        name=mode.name,
+        patterns=int(chosen.sum()),
+        stops=len(np.unique(patterns.call_stop[chosen[patterns.call_pattern]])),
+        vehicle_hours=vehicle_hours,
+        dollars=vehicle_hours * mode.dollars_per_hour,
+    )
+
+
+def _period_summary(network: Network, index: int) -> PeriodSummary:
+    period, demand = network.periods[index], network.demand[index]
+    walks = np.diff(network.walk_links.first) > 0
+    is_fed = np.diff(network.feeder_links.first) > 0
+    return PeriodSummary(
+        name=period.name,
+        hours=period.hours,
+        trips=float(demand.trips.sum()),
+        share_by_walk=_share_between(demand, walks),
+        share_by_walk_or_feeder=_share_between(demand, walks | is_fed),
+    )
+
+
+def _share_between(demand: Demand, zones: Flags) -> float:
+    reached = zones[demand.origin] & zones[demand.destination]
+    return float(demand.trips[reached].sum() / (demand.trips.sum() or 1))
+
+
+def _service_warnings(network: Network) -> list[str]:
+    patterns = network.patterns
+    frequency = np.where(patterns.baseline_frequency > 0, patterns.baseline_frequency, np.nan)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        kmh = _cycle_km(network) / patterns.run_hours
+    types = patterns.route_types
+    is_rail = (types == 2) | ((types >= 100) & (types < 200))
+    shortest_headway = 60 / np.fmax.reduce(frequency)
+    slowest, fastest = np.fmin.reduce(kmh), np.fmax.reduce(kmh)
+    checks = (
+        (f"a speed under {_SLOWEST_KMH} km/h", slowest < _SLOWEST_KMH, slowest),
+        (
+            f"a speed over {_FASTEST_KMH} km/h ({_FASTEST_RAIL_KMH} for rail)",
+            fastest > np.where(is_rail, _FASTEST_RAIL_KMH, _FASTEST_KMH),
+            fastest,
+        ),
+        (
+            f"a headway under {_SHORTEST_HEADWAY_MINUTES} minutes",
+            shortest_headway < _SHORTEST_HEADWAY_MINUTES,
+            shortest_headway,
+        ),
+        (
+            f"no headway within {_LONGEST_HEADWAY_MINUTES} minutes, whose waits are overstated",
+            shortest_headway > _LONGEST_HEADWAY_MINUTES,
+            shortest_headway,
+        ),
+    )
+    warnings = []
+    for wording, failed, values in checks:
+        if listed := [f"{patterns.ids[n]} at {values[n]:,.1f}" for n in np.flatnonzero(failed)]:
+            warnings.append(f"Patterns with {wording} ({len(listed):,}): {some(listed, str)}.")
+    return warnings
+
+
+def _cycle_km(network: Network) -> Floats:
+    """Each pattern's length over all its directions, in straight lines from stop to stop."""
+    patterns = network.patterns
+    lon, lat = network.stops.lon[patterns.call_stop], network.stops.lat[patterns.call_stop]
+    radius_km = network.settings.journeys.earth_radius_km
+    hop_km = great_circle_km(lon, lat, np.roll(lon, -1), np.roll(lat, -1), radius_km)
+    hop_km[patterns.first_call[1:] - 1] = 0
+    return np.asarray(np.bincount(patterns.call_pattern, hop_km), dtype=np.float64)

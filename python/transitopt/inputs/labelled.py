@@ -1,0 +1,15 @@
+"""A matrix as its file has it, before it is matched to the zones."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from transitopt._types import Flags, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class LabelledMatrix:
+    origins: list[str]
+    destinations: list[str]
+    values: Floats  # zero where not given
+    given: Flags  # false for an empty cell, or a pair that is not listed
+    place: Callable[[int, int], str]  # of a row and column, for a message

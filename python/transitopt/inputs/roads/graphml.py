@@ -1,0 +1,73 @@
+"""Roads from a GraphML file saved by OSMnx, through NetworkX."""
+
+import math
+import re
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import networkx
+import numpy as np
+
+from transitopt.errors import input_error
+from transitopt.inputs.roads.graph import CLASS_KMH, RoadGraph, is_open_to_cars, speed_kmh
+
+
+def read_graphml(path: Path) -> RoadGraph:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            graph = networkx.read_graphml(path, force_multigraph=True)
+    except Exception as error:  # NetworkX lets through whatever its XML reader and casts raise
+        raise input_error(path, f"is damaged, or is not GraphML ({error})") from None
+    if not graph.is_directed():
+        cause = "is undirected, which hides one-way streets; save the graph as OSMnx made it"
+        raise input_error(path, cause)
+    index = {node: number for number, node in enumerate(graph)}
+    places = [_place(path, node, values) for node, values in graph.nodes(data=True)]
+    arcs = [
+        (index[tail], index[head], *arc)
+        for tail, head, values in graph.edges(data=True)
+        if (arc := _arc(path, f"edge from {tail} to {head}", values))
+    ]
+    lon, lat = np.reshape(places, (-1, 2)).T
+    tails, heads, km, kmh, is_motorway = np.reshape(arcs, (-1, 5)).T
+    return RoadGraph(
+        lon, lat, tails.astype(np.int64), heads.astype(np.int64), km, kmh, is_motorway > 0
+    )
+
+
+def _place(path: Path, node: str, values: Mapping[str, Any]) -> tuple[float, float]:
+    lon, lat = (
+        _number(values.get("lon", values.get("x"))),
+        _number(values.get("lat", values.get("y"))),
+    )
+    if not (abs(lon) <= 180 and abs(lat) <= 90):
+        cause = "x and y must be degrees; save the graph before it is projected"
+        raise input_error(path, cause, f"node {node}")
+    return lon, lat
+
+
+def _arc(path: Path, place: str, values: Mapping[str, Any]) -> tuple[float, float, bool] | None:
+    """The km, the speed and whether it is a motorway, or None for an edge that cars cannot use."""
+    tags = {key: str(value) for key, value in values.items()}
+    # An edge that OSMnx has merged from several ways holds the text of a list.
+    classes = [
+        name for name in re.findall(r"\w+", tags.get("highway", "road")) if name in CLASS_KMH
+    ]
+    if not classes or not is_open_to_cars(tags):
+        return None
+    metres = _number(tags.get("length"))
+    if not 0 <= metres < math.inf:
+        raise input_error(path, "needs a length in metres", place)
+    kmh = _number(tags.get("speed_kph"))
+    if not 0 < kmh < math.inf:
+        kmh = speed_kmh(min(classes, key=CLASS_KMH.__getitem__), tags.get("maxspeed", ""))
+    return metres / 1000, kmh, classes[0].startswith("motorway")
+
+
+def _number(value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        return math.nan

@@ -1,0 +1,186 @@
+"""The scenario file: where the inputs are, and the settings of the model."""
+
+import dataclasses
+import datetime
+import os
+import tomllib
+import typing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from transitopt._checked import Checked, SettingError, above, at_least, between, suggestion
+from transitopt.errors import input_error
+from transitopt.inputs.bounds import MAX_SCENARIO_BYTES
+from transitopt.inputs.modes import ModeRule
+from transitopt.inputs.periods import PeriodInputs, check_periods
+from transitopt.inputs.text import read_text
+from transitopt.settings import Settings
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkInputs(Checked):
+    gtfs: tuple[str, ...]
+    date: datetime.date | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "date", _as_date(self.date))
+        super().__post_init__()
+        if not self.gtfs:
+            raise SettingError("gtfs", "needs at least one feed")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ZoneColumns(Checked):
+    """What the zones file calls its columns, where that is not their usual name."""
+
+    zone_id: str | None = None
+    lon: str | None = None
+    lat: str | None = None
+    carless_share: str | None = None
+    households: str | None = None
+    population: str | None = None
+    jobs: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ZoneInputs(Checked):
+    file: str
+    columns: ZoneColumns = field(default_factory=ZoneColumns)
+    carless_share: float = between(0, 1, default=0.0)
+    omx_mapping: str | None = None
+    placeholder: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class DrivingInputs(Checked):
+    """Where drives come from when a period has no matrix of them."""
+
+    roads: str | None = None
+    speed_kmh: float = above(0, default=30.0)
+    parking_minutes: float = at_least(0, default=0.0)
+    gaps: str = "refuse"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        choices = ("refuse", "estimate", "no_road")
+        if self.gaps not in choices:
+            raise SettingError("gaps", f"cannot be {self.gaps!r}; {suggestion(self.gaps, choices)}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class GravityInputs(Checked):
+    """The estimate of demand for periods with no matrix."""
+
+    daily_trips_per_person: float = above(0, default=2.0)
+    decay_km: float = above(0, default=6.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CalibrationInputs(Checked):
+    """Today's ridership within the periods, as journeys or as boardings."""
+
+    daily_riders: float | None = above(0, default=None)
+    daily_boardings: float | None = above(0, default=None)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (self.daily_riders is None) == (self.daily_boardings is None):
+            raise SettingError("daily_riders", "give either this or daily_boardings")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario(Settings):
+    """The tables of a scenario file. Its paths are as written, relative to the file."""
+
+    format_version: int = at_least(1, default=FORMAT_VERSION)
+    network: NetworkInputs
+    zones: ZoneInputs
+    periods: tuple[PeriodInputs, ...]
+    modes: tuple[ModeRule, ...] = ()
+    driving: DrivingInputs = field(default_factory=DrivingInputs)
+    gravity: GravityInputs | None = None
+    calibration: CalibrationInputs | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_periods(self.periods)
+        for number, period in enumerate(self.periods, 1):
+            if period.demand is None and self.gravity is None:
+                cause = "name a matrix, or add a [gravity] table to estimate from people and jobs"
+                raise SettingError(f"periods[{number}].demand", cause)
+
+    @property
+    def settings(self) -> Settings:
+        tables = dataclasses.fields(Settings)
+        return Settings(**{table.name: getattr(self, table.name) for table in tables})
+
+
+def read_scenario(path: str | os.PathLike[str]) -> Scenario:
+    tables = _read_toml(Path(path))
+    version = tables.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        cause = (
+            f"has format {version}, and this transitopt reads up to {FORMAT_VERSION}; upgrade it"
+        )
+        raise input_error(path, cause)
+    try:
+        return Scenario.from_table(tables)
+    except SettingError as error:
+        raise input_error(path, _with_right_table(error), f"key {error.key}") from None
+
+
+def locate(scenario_path: Path, written: str) -> Path:
+    """The file that a scenario names. Backslashes part folders on every system."""
+    if not written.strip() or "\0" in written:
+        raise input_error(scenario_path, f"{written!r} is not the name of a file")
+    return scenario_path.parent / os.path.expanduser(written.replace("\\", "/"))  # noqa: PTH111
+
+
+def locate_part(scenario_path: Path, written: str) -> tuple[Path, str | None]:
+    """Split ``file:part`` into the file and the name of its matrix, column or sheet."""
+    whole = locate(scenario_path, written)
+    splits = [
+        (locate(scenario_path, written[:index].strip()), written[index + 1 :].strip() or None)
+        for index, letter in enumerate(written)
+        if letter == ":" and index > 1  # a colon after one letter marks a drive
+    ]
+    # File names and matrix names may both hold colons, so the file that exists decides.
+    readings = [*splits, (whole, None)]
+    return next((reading for reading in readings if os.path.isfile(reading[0])), readings[0])  # noqa: PTH113
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path, MAX_SCENARIO_BYTES)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        hint = ""
+        if "\\" in text and any(word in str(error) for word in ("Unescaped", "hex", "Escaped")):
+            hint = "; write paths with / or in 'single quotes'"
+        elif "\u201c" in text and "Invalid value" in str(error):
+            hint = '; use "straight" quotes'
+        raise input_error(path, f"this is not valid TOML: {error}{hint}") from None
+
+
+def _as_date(value: object) -> datetime.date | None:
+    if value is None:
+        return None
+    try:
+        return datetime.date.fromisoformat(str(value).strip())
+    except ValueError:
+        raise SettingError("date", f"must be a date such as 2026-03-11, not {value}") from None
+
+
+def _with_right_table(error: SettingError) -> str:
+    """The cause of the error, or for a known key under the wrong heading, the right heading."""
+    key = error.key.rpartition(".")[2]
+    if error.cause.startswith("unknown key"):
+        for name, hint in typing.get_type_hints(Scenario).items():
+            kind = (*typing.get_args(hint), hint)[0]
+            if key in getattr(kind, "__dataclass_fields__", ()):
+                heading = f"[[{name}]]" if typing.get_origin(hint) is tuple else f"[{name}]"
+                return f"{error.cause} ({key} is a key of {heading})"
+    return error.cause
