@@ -44,7 +44,8 @@ def _print_findings(network: "Network", findings: "Findings") -> None:
 
     click.echo(f"Service of {network.service_date}, {len(network.zones.ids):,} zones")
     sizes = [(m.name, m.patterns, m.stops, m.vehicle_hours, m.dollars) for m in findings.modes]
-    hours, dollars = (sum(size[column] for size in sizes) for column in (3, 4))
+    hours = sum(mode.vehicle_hours for mode in findings.modes)
+    dollars = sum(mode.dollars for mode in findings.modes)
     sizes.append(("All", len(network.patterns.ids), len(network.stops.ids), hours, dollars))
     _print_table(
         ("Mode", "Patterns", "Stops", "Vehicle-hours a day", "$ a day"),

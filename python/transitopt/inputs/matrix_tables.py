@@ -33,7 +33,7 @@ def read_matrix_table(path: Path, part: str | None, zone_ids: Sequence[str]) -> 
 
     def is_square(cells: list[str]) -> bool:
         # A title may hold a number that is some zone's id, so one match is not enough.
-        return len(cells) > 2 and np.count_nonzero(match_zones(cells[1:], zone_ids) >= 0) >= 2
+        return len(cells) > 2 and int((match_zones(cells[1:], zone_ids) >= 0).sum()) >= 2
 
     table = find_table(path, _is_long, sheet_name=sheet_name or None)
     if table is not None:

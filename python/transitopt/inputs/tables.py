@@ -11,6 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.dtypes import StringDType
+from numpy.typing import NDArray
 
 from transitopt._checked import suggestion
 from transitopt._types import Floats, Offsets
@@ -19,7 +20,7 @@ from transitopt.inputs.bounds import MAX_TABLE_CELLS, MAX_TABLE_ROWS
 from transitopt.inputs.numerals import decimal_marks, parse_number
 from transitopt.inputs.sheets import Row, Sheet, open_sheets
 
-Texts = np.ndarray[Any, StringDType]
+Texts = NDArray[Any]  # of StringDType
 
 _CELLS_AT_ONCE = 100_000
 _INVISIBLE = " \t\n\r\u00a0\u202f\u3000\u200b\ufeff\x1a"
