@@ -29,6 +29,7 @@ SUMMARY = "summary.json"
 HISTORY = "history.csv"
 NETWORK = "network.h5"
 REPORT = "report.html"
+FILES = (PLAN, CLOCKFACE, SUMMARY, HISTORY, NETWORK, REPORT)
 
 _HISTORY_COLUMNS = [field.name for field in dataclasses.fields(Step)]
 
