@@ -1,18 +1,16 @@
 """The default mode of each GTFS route type, and the scenario's `[[modes]]` tables."""
 
 import dataclasses
-from collections.abc import Collection
 from dataclasses import dataclass
 
 from transitopt._checked import Checked, SettingError, above, at_least, suggestion
-from transitopt.network.parts import Mode
+from transitopt.network.parts import Agency, Mode
 
 
 def _default(name: str, capacity: float, dollars_per_hour: float, *, feeders: bool) -> Mode:
     return Mode(name=name, capacity=capacity, dollars_per_hour=dollars_per_hour, feeders=feeders)
 
 
-# The first three are the paper's. The others are round figures, which users should replace.
 _ROUTE_TYPES: dict[Mode, tuple[int, ...]] = {
     _default("commuter rail", 1200, 4765, feeders=True): (2, *range(100, 200), *range(300, 400)),
     _default("metro", 1000, 2033, feeders=True): (1, 12, *range(400, 700)),
@@ -23,6 +21,8 @@ _ROUTE_TYPES: dict[Mode, tuple[int, ...]] = {
     _default("aerial lift", 60, 300, feeders=False): (6, *range(1300, 1400)),
     _default("other", 70, 188, feeders=False): (),
 }
+# Their figures are those of Ng, Mahmassani, Tong, Verbas and Cokyasar. The others' are assumed.
+PUBLISHED_MODES = ("commuter rail", "metro", "bus")
 DEFAULT_MODES = {mode.name: mode for mode in _ROUTE_TYPES}
 _MODE_OF_TYPE = {kind: mode for mode, kinds in _ROUTE_TYPES.items() for kind in kinds}
 _BASIC_TYPE = {"tram": 0, "metro": 1, "commuter rail": 2, "bus": 3, "ferry": 4}
@@ -66,15 +66,14 @@ class ModeRule(Checked):
     def selects(self) -> bool:
         return bool(self.routes or self.agencies or self.route_types)
 
-    def takes(self, route: Collection[str], agency: Collection[str], route_type: int) -> bool:
-        """Whether it takes a route, given the names that the route and its agency go by."""
+    def takes(self, route_id: str, agency: Agency, route_type: int) -> bool:
         # A basic type stands for its extended types too: 3 for 704, say.
         types = (route_type, _BASIC_TYPE.get(default_mode(route_type).name))
         return self.selects and all(
             not wanted or any(name in wanted for name in names)
             for wanted, names in (
-                (self.routes, route),
-                (self.agencies, agency),
+                (self.routes, (route_id,)),
+                (self.agencies, (agency.id, agency.name)),
                 (self.route_types, types),
             )
         )
@@ -94,11 +93,11 @@ def define_modes(rules: tuple[ModeRule, ...]) -> dict[str, Mode]:
 
 
 def choose_rule(
-    rules: tuple[ModeRule, ...], route: Collection[str], agency: Collection[str], route_type: int
+    rules: tuple[ModeRule, ...], route_id: str, agency: Agency, route_type: int
 ) -> ModeRule | None:
     """The narrowest rule that takes a route; among equals, the first."""
     return max(
-        (rule for rule in rules if rule.takes(route, agency, route_type)),
+        (rule for rule in rules if rule.takes(route_id, agency, route_type)),
         key=lambda rule: (
             bool(rule.routes),
             bool(rule.agencies),

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from transitopt._types import Offsets
+from transitopt._types import Flags, Offsets
 from transitopt.errors import input_error
 from transitopt.inputs.gtfs import values
 from transitopt.inputs.gtfs.archive import Archive
@@ -82,10 +82,14 @@ def typical_date(trips_by_day: Sequence[Offsets]) -> datetime.date | None:
     totals = counts.sum(axis=0)
     days = _preferring(days, 2 * totals[days] > totals[days].max())
     days = _preferring(days, np.isin((days - 1) % 7, (1, 2, 3)))
+    # Many calendars start on New Year's Day, and few of them mark it as a holiday.
+    first = datetime.date.fromordinal(days[0])
+    if (first.month, first.day) == (1, 1):
+        days = _preferring(days, days > days[0])
     how_often = Counter(totals[days].tolist())
     usual = max(how_often, key=lambda total: (how_often[total], total))
     return datetime.date.fromordinal(days[totals[days] == usual][0])
 
 
-def _preferring(days: Offsets, preferred: np.typing.NDArray[np.bool_]) -> Offsets:
+def _preferring(days: Offsets, preferred: Flags) -> Offsets:
     return days[preferred] if preferred.any() else days

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from transitopt._types import Floats, Offsets
+from transitopt._types import Flags, Floats, Offsets
 from transitopt.inputs.gtfs import limits, values
 from transitopt.inputs.gtfs.feed import Feed, rows_by_id
 from transitopt.inputs.gtfs.stop_times import DAY_SECONDS, StopTimes
@@ -10,7 +10,7 @@ from transitopt.inputs.gtfs.table import Column, Table, read_table
 from transitopt.network.parts import Period
 
 
-def read_headways(feed: Feed, running: np.typing.NDArray[np.bool_], remarks: list[str]) -> Table:
+def read_headways(feed: Feed, running: Flags, remarks: list[str]) -> Table:
     """The running trips' rows of `frequencies.txt`, each with its number of `runs`."""
     time = Column(values.seconds, "q")
     columns = {

@@ -1,8 +1,9 @@
 """Folding a route's variants into few directions, each with one sequence of stations."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from difflib import SequenceMatcher
 from itertools import pairwise
 
@@ -18,35 +19,52 @@ _DETOUR_KM = 1.0
 # A sequence this much longer and rarer than one that it contains is an extension of its own.
 _EXTENSION_LENGTH = 1.2
 _EXTENSION_RARITY = 10
+# Only the likeliest hosts are tried, so that a route with thousands of variants stays quick.
+_MERGES_TRIED = 8
 
 
 @dataclass(eq=False)
 class Direction:
     stations: Stations
     longest_km: float  # of any one variant
-    trips: float = 0.0
-    variants: list[Variant] = field(default_factory=list)
+    variants: list[Variant]
+    trips: float
+    runs_in_a_period: bool
 
-    def add(self, variants: list[Variant]) -> None:
-        self.variants += variants
-        self.trips += sum(variant.trips for variant in variants)
+    @property
+    def is_loop(self) -> bool:
+        return self.stations[0] == self.stations[-1]
+
+    @property
+    def direction_id(self) -> int:
+        return max(self.variants, key=lambda variant: variant.trips).direction_id
+
+    def take_in(self, guest: "Direction", stations: Stations) -> None:
+        self.stations = stations
+        self.longest_km = max(self.longest_km, guest.longest_km)
+        self.variants += guest.variants
+        self.trips += guest.trips
 
 
 def fold(variants: list[Variant], station_of: Indices, points: Points) -> list[Direction]:
     """The directions of one route, busiest first."""
-    sequences: dict[Stations, Direction] = {}
-    for variant in sorted(
-        variants, key=lambda v: (v.stops.tolist(), v.can_board.tolist(), v.can_alight.tolist())
-    ):
-        stations = tuple(station_of[variant.stops].tolist())
-        if stations not in sequences:
-            sequences[stations] = Direction(stations, length_km(stations, points))
-        sequences[stations].add([variant])
-    directions: list[Direction] = []
+    alike: dict[Stations, list[Variant]] = defaultdict(list)
+    for variant in variants:
+        alike[tuple(station_of[variant.stops].tolist())].append(variant)
+    guests = [
+        Direction(
+            stations=stations,
+            longest_km=_length_km(stations, points),
+            variants=own,
+            trips=sum(variant.trips for variant in own),
+            runs_in_a_period=any(variant.runs_in_a_period for variant in own),
+        )
+        for stations, own in alike.items()
+    ]
     # What runs only outside the periods comes last, so that it cannot shape the service in them.
-    for guest in sorted(
-        sequences.values(), key=lambda d: (not _in_periods(d), -len(d.stations), -d.trips)
-    ):
+    guests.sort(key=lambda d: (not d.runs_in_a_period, -len(d.stations), -d.trips, d.stations))
+    directions: list[Direction] = []
+    for guest in guests:
         if not _fold_into(directions, guest, points):
             directions.append(guest)
     # Taking in stops can bring two directions together that began too far apart.
@@ -56,34 +74,32 @@ def fold(variants: list[Variant], station_of: Indices, points: Points) -> list[D
     return sorted(directions, key=lambda direction: -direction.trips)
 
 
-def length_km(stations: Iterable[int], points: Points) -> float:
+def _length_km(stations: Iterable[int], points: Points) -> float:
     return sum(math.dist(points[a], points[b]) for a, b in pairwise(stations))
 
 
-def _in_periods(direction: Direction) -> bool:
-    return any(variant.runs_in_a_period for variant in direction.variants)
-
-
 def _fold_into(directions: list[Direction], guest: Direction, points: Points) -> bool:
+    """Give the guest's trips to the busiest direction that contains it or runs along with it."""
+    own = set(guest.stations)
     hosts = [
         host
-        for host in sorted(directions, key=lambda host: (-host.trips, host.longest_km))
+        for host in directions
+        if not own.isdisjoint(host.stations)
+        if host.runs_in_a_period or not guest.runs_in_a_period
         if not _is_extension(host, guest) and not _is_extension(guest, host)
-        if _in_periods(host) or not _in_periods(guest)
     ]
+    hosts.sort(key=lambda host: (-host.trips, host.longest_km))
     for host in hosts:
         if _contains(host.stations, guest.stations):
-            host.add(guest.variants)
+            host.take_in(guest, host.stations)
             return True
-    for host in hosts:
-        if _in_periods(host) != _in_periods(guest):
-            continue
+    peers = [host for host in hosts if host.runs_in_a_period == guest.runs_in_a_period]
+    peers.sort(key=lambda host: -len(own.intersection(host.stations)))
+    for host in peers[:_MERGES_TRIED]:
         longest_km = max(host.longest_km, guest.longest_km)
-        most_km = longest_km + min(_DETOUR_KM, _DETOUR_SHARE * longest_km)
         merged = _merge(host.stations, guest.stations, points)
-        if merged and length_km(merged, points) <= most_km:
-            host.stations, host.longest_km = merged, longest_km
-            host.add(guest.variants)
+        if _length_km(merged, points) - longest_km <= min(_DETOUR_KM, _DETOUR_SHARE * longest_km):
+            host.take_in(guest, merged)
             return True
     return False
 
@@ -101,10 +117,8 @@ def _contains(whole: Stations, part: Stations) -> bool:
 
 
 def _merge(first: Stations, second: Stations, points: Points) -> Stations:
-    """A short sequence that contains both, or an empty one if they share no station."""
+    """A short sequence that contains both. They must share a station."""
     steps = SequenceMatcher(None, first, second, autojunk=False).get_opcodes()
-    if all(kind != "equal" for kind, *_ in steps):
-        return ()
     merged: Stations = ()
     for kind, start, end, other_start, other_end in steps:
         own, other = first[start:end], second[other_start:other_end]

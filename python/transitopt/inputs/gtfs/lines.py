@@ -1,6 +1,5 @@
 """A table's bytes as lines of text, a block at a time, since a table can be gigabytes long."""
 
-import codecs
 import io
 from collections.abc import Iterator
 from itertools import chain
@@ -8,32 +7,19 @@ from typing import IO
 
 from transitopt.errors import input_error
 from transitopt.inputs.gtfs import limits
-
-
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-# A stream cannot be tried in one encoding and then in another, so the choice is made byte by byte.
-_FALLBACK = "transitopt-windows-1252"
-codecs.register_error(_FALLBACK, _as_windows_1252)
+from transitopt.inputs.text import detect_encoding
 
 
 def read_lines(stream: IO[bytes], label: str) -> Iterator[str]:
-    marked = stream.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-    stream.seek(0)
-    encoding, errors = ("utf-16", "replace") if marked else ("utf-8-sig", _FALLBACK)
-    return chain.from_iterable(_blocks(io.TextIOWrapper(stream, encoding, errors), label))
+    text = io.TextIOWrapper(stream, detect_encoding(stream, label))
+    return chain.from_iterable(_blocks(text, label))
 
 
 def _blocks(text: IO[str], label: str) -> Iterator[io.StringIO]:
+    """Whole lines. Iterating over `text` itself would hold a line of any length in memory."""
     line = 1
     while block := text.read(limits.LINE_CHARACTERS):
         rest = text.readline(limits.LINE_CHARACTERS)
-        if "\0" in block or "\0" in rest:
-            line += (block + rest).partition("\0")[0].count("\n")
-            raise input_error(label, "holds binary data; save it as UTF-8 text", f"line {line}")
         line += block.count("\n")
         if len(rest) == limits.LINE_CHARACTERS:
             cause = f"is longer than the limit of {limits.LINE_CHARACTERS:,} characters"

@@ -3,8 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 from transitopt.inputs.gtfs.feed import Feed
+from transitopt.inputs.gtfs.folding import Stations
+from transitopt.inputs.gtfs.table import Table
 from transitopt.network.parts import Agency
 
 
@@ -54,6 +57,29 @@ def route_name(feed: Feed, route: int) -> str:
     if f"{long} ".startswith(f"{short} "):
         short = ""
     return f"{short} {long}".strip() or str(feed.routes["route_id"][route])
+
+
+def tell_apart(name: str, patterns: Sequence[Sequence[Stations]], stops: Table) -> list[str]:
+    """Name a route's patterns by their ends and, if need be, by a stop of their own."""
+    if len(patterns) == 1:
+        return [name]
+
+    def called(station: int) -> str:
+        return str(stops["stop_name"][station] or stops["stop_id"][station])
+
+    spans = []
+    for directions in patterns:
+        start, end = called(directions[0][0]), called(directions[0][-1])
+        joint = " - " if len(directions) == 2 else " to "
+        spans.append(f"loop from {start}" if start == end else f"{start}{joint}{end}")
+    uses = Counter(station for own in patterns for station in set(chain(*own)))
+    alike = Counter(spans)
+    names = []
+    for span, directions in zip(spans, patterns, strict=True):
+        own = [station for station in chain(*directions) if uses[station] == 1]
+        via = f" via {called(own[0])}" if alike[span] > 1 and own else ""
+        names.append(f"{name} ({span}{via})")
+    return names
 
 
 def natural_order(id_: str) -> tuple[list[str], str]:

@@ -1,25 +1,13 @@
-"""Each route's identity and mode, and the patterns that it runs on the day."""
+"""Each route's identity and mode."""
 
-import datetime
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from transitopt._checked import SettingError, suggestion
-from transitopt._types import Flags
-from transitopt.inputs.gtfs.departures import count_departures, read_headways
 from transitopt.inputs.gtfs.feed import Feed
-from transitopt.inputs.gtfs.folding import fold
-from transitopt.inputs.gtfs.geometry import EARTH_RADIUS_KM
-from transitopt.inputs.gtfs.naming import join_ids, name_agencies, route_name, unused
-from transitopt.inputs.gtfs.pairing import pair
-from transitopt.inputs.gtfs.service import Service, measure
-from transitopt.inputs.gtfs.stop_times import read_stop_times
-from transitopt.inputs.gtfs.variants import variants_by_route
+from transitopt.inputs.gtfs.naming import join_ids, name_agencies, route_name
 from transitopt.inputs.modes import ModeRule, choose_rule, default_mode
-from transitopt.network.links import unit_vectors
-from transitopt.network.parts import Agency, Period
+from transitopt.network.parts import Agency
 
 
 @dataclass(frozen=True)
@@ -29,14 +17,6 @@ class Route:
     type: int
     agency: Agency
     feed: int
-
-
-@dataclass(frozen=True)
-class NamedPattern:
-    id: str
-    name: str
-    route: Route
-    service: Service
 
 
 def list_routes(feeds: Sequence[Feed]) -> list[list[Route]]:
@@ -57,10 +37,17 @@ def list_routes(feeds: Sequence[Feed]) -> list[list[Route]]:
     ]
 
 
-def assign_modes(
-    routes: list[Route], rules: tuple[ModeRule, ...], remarks: list[str]
-) -> dict[str, str]:
+def assign_modes(routes: list[Route], rules: tuple[ModeRule, ...]) -> dict[str, str]:
     """The name of each route's mode, by the route's id."""
+    _check_names(routes, rules)
+    mode_of = {}
+    for route in routes:
+        rule = choose_rule(rules, route.id, route.agency, route.type)
+        mode_of[route.id] = (rule or default_mode(route.type)).name
+    return mode_of
+
+
+def _check_names(routes: list[Route], rules: tuple[ModeRule, ...]) -> None:
     known = {
         "routes": [route.id for route in routes],
         "agencies": sorted({name for r in routes for name in (r.agency.id, r.agency.name)}),
@@ -69,40 +56,10 @@ def assign_modes(
         for key, names in known.items():
             for name in getattr(rule, key):
                 if name not in names:
-                    cause = f"{name!r} is in no feed; {suggestion(name, names)}"
-                    raise SettingError(f"modes[{number}].{key}", cause)
-    mode_of = {}
-    for route in routes:
-        chosen = choose_rule(rules, [route.id], (route.agency.id, route.agency.name), route.type)
-        mode_of[route.id] = (chosen or default_mode(route.type)).name
-    return mode_of
+                    raise SettingError(f"modes[{number}].{key}", _why_unknown(name, names))
 
 
-def read_patterns(
-    feed: Feed,
-    routes: list[Route],
-    date: datetime.date,
-    periods: tuple[Period, ...],
-    taken_ids: set[str],
-    remarks: list[str],
-) -> Iterator[NamedPattern]:
-    """A route's busiest pattern has the route's id, and the others ``id~2``, ``id~3`` and so on."""
-    running = _running_trips(feed, date, remarks)
-    headways = read_headways(feed, running, remarks)
-    times = read_stop_times(feed, running, remarks)
-    departures = count_departures(times, headways, periods)
-    stops, period_hours = feed.stops, np.array([period.hours for period in periods])
-    points = (EARTH_RADIUS_KM * unit_vectors(stops["stop_lon"], stops["stop_lat"])).tolist()
-    for row, variants in variants_by_route(feed, times, departures):
-        route = routes[row]
-        patterns = pair(fold(variants, stops["parent_station"], points), points)
-        for rank, directions in enumerate(patterns):
-            service = measure(directions, stops, period_hours)
-            yield NamedPattern(
-                unused(route.id, taken_ids) if rank else route.id, route.name, route, service
-            )
-
-
-def _running_trips(feed: Feed, date: datetime.date, remarks: list[str]) -> Flags:
-    services, today = feed.trips["service_id"], feed.calendar.services_on(date)
-    return np.array([service in today for service in services])
+def _why_unknown(name: str, known: list[str]) -> str:
+    if qualified := [repr(other) for other in known if other.endswith(f":{name}")]:
+        return f"several feeds have {name!r}; write {' or '.join(qualified)}"
+    return f"no feed has {name!r}; {suggestion(name, known)}"

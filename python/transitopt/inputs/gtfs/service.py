@@ -29,6 +29,7 @@ class Calls:
 class Service:
     directions: tuple[Calls, ...]
     frequency: Floats  # [period]
+    is_folded: bool  # some trips run only a part of it
 
 
 def measure(directions: tuple[Direction, ...], stops: Table, period_hours: Floats) -> Service:
@@ -48,7 +49,8 @@ def measure(directions: tuple[Direction, ...], stops: Table, period_hours: Float
     for own in calls:
         own.arrival_minutes[:] *= stretch
         own.departure_minutes[:] *= stretch
-    return Service(tuple(calls), mean_runs / period_hours)
+    is_folded = any(len(v.stops) < len(d.stations) for d in directions for v in d.variants)
+    return Service(tuple(calls), mean_runs / period_hours, is_folded)
 
 
 def _full_runs(direction: Direction, by_time: Floats) -> Floats:
@@ -95,11 +97,9 @@ def _access(placed: Placed, call_count: int) -> tuple[Indices, Flags, Flags]:
     for variant, places in [own for own in placed if own[0].runs_in_a_period] or placed:
         can_board[places] |= variant.can_board
         can_alight[places] |= variant.can_alight
-    for variant, places in placed:
-        trips = round(variant.trips) or 1
         for place, stop in zip(places.tolist(), variant.stops.tolist(), strict=True):
-            platforms[place][stop] += trips
-    stops = [max(uses, key=uses.__getitem__) if uses else -1 for uses in platforms]
+            platforms[place][stop] += round(variant.trips)
+    stops = [max(uses, key=uses.__getitem__) for uses in platforms]
     return np.array(stops, dtype=np.int32), can_board, can_alight
 
 
@@ -121,7 +121,10 @@ def _mean_minutes(placed: Placed, km: Floats) -> tuple[Floats, Floats]:
         direct[1][:, spanned[whole]] += departures
         dwell[0][:, places[1:-1]] += variant.dwell_minutes[:, 1:-1]
         dwell[1][:, places[1:-1]] += departures
-    return _first_mean(direct, passing), _first_mean(dwell)
+    hops = _first_mean(direct, passing)
+    # Times rounded to the minute can leave every hop at zero when they come from different trips.
+    hops = np.where(hops.any(axis=1, keepdims=True), hops, _first_mean(passing))
+    return hops, _first_mean(dwell)
 
 
 def _first_mean(*totals: Floats) -> Floats:

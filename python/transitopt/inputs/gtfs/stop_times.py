@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from transitopt._types import Flags, Floats, Offsets
 from transitopt.inputs.gtfs import values
@@ -30,7 +32,7 @@ class StopTimes:
     def last(self) -> Offsets:
         return np.flatnonzero(np.diff(self.rows["trip_id"], append=-1))
 
-    def for_rows(self, by_trip: np.typing.NDArray[np.generic]) -> np.typing.NDArray[np.generic]:
+    def for_rows(self, by_trip: NDArray[Any]) -> NDArray[Any]:
         return np.repeat(by_trip, self.last - self.first + 1)
 
     def in_any_row(self, by_row: Flags) -> Flags:

@@ -10,7 +10,9 @@ import numpy as np
 from transitopt.errors import InputError
 from transitopt.inputs.gtfs.feed import Feed, choose_date, read_feeds
 from transitopt.inputs.gtfs.naming import join_ids, natural_order
-from transitopt.inputs.gtfs.routes import NamedPattern, assign_modes, list_routes, read_patterns
+from transitopt.inputs.gtfs.patterns import NamedPattern, read_patterns
+from transitopt.inputs.gtfs.remarks import remarks_on_modes, remarks_on_routes
+from transitopt.inputs.gtfs.routes import assign_modes, list_routes
 from transitopt.inputs.modes import ModeRule, define_modes
 from transitopt.network.parts import Agency, Mode, Patterns, Period, Stops
 
@@ -34,17 +36,14 @@ def read_gtfs(
     """The service of one day. Without a `date`, that of a typical weekday."""
     feeds = read_feeds(paths)
     day = choose_date(feeds, date)
-    remarks = (
-        [] if date else [f"No date was given, so the service is that of {day}, a typical {day:%A}."]
-    )
-    routes = list_routes(feeds)
-    mode_of = assign_modes([route for own in routes for route in own], mode_rules, remarks)
-    taken = {route.id for own in routes for route in own}
-    named = [
-        pattern
-        for feed, own in zip(feeds, routes, strict=True)
-        for pattern in read_patterns(feed, own, day, periods, taken, remarks)
-    ]
+    remarks = [] if date else [f"No date was given, so {day} is used, a typical {day:%A}."]
+    routes_by_feed = list_routes(feeds)
+    routes = [route for own in routes_by_feed for route in own]
+    mode_of = assign_modes(routes, mode_rules)
+    taken_ids = {route.id for route in routes}
+    named: list[NamedPattern] = []
+    for feed, own in zip(feeds, routes_by_feed, strict=True):
+        named += read_patterns(feed, own, day, periods, taken_ids, remarks)
     if not any(pattern.service.frequency.any() for pattern in named):
         files = ", ".join(str(feed.archive.path) for feed in feeds)
         cause = f"{files}: on {day}, no usable trip leaves within the windows of the periods."
@@ -56,6 +55,8 @@ def read_gtfs(
     stops, call_stop = _number_stops(feeds, named)
     patterns = _as_arrays(named, call_stop, [names.index(mode_of[p.route.id]) for p in named])
     agencies = sorted({pattern.route.agency for pattern in named}, key=lambda agency: agency.id)
+    remarks += remarks_on_routes(routes, named, day)
+    remarks += remarks_on_modes(modes, mode_rules)
     return Timetable(stops, patterns, modes, tuple(agencies), day.isoformat(), tuple(remarks))
 
 

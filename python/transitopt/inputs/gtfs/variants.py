@@ -67,4 +67,4 @@ def variants_by_route(
         )
 
     for route in sorted(alike):
-        yield route, [gather(trips) for trips in alike[route].values()]
+        yield route, [gather(trips) for _, trips in sorted(alike[route].items())]
