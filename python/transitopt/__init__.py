@@ -9,12 +9,17 @@ if TYPE_CHECKING:
     from transitopt.network.routes import Route
     from transitopt.results.frames import Comparison
     from transitopt.results.plan import read_plan, write_plan
+    from transitopt.search.entry import optimize
+    from transitopt.search.outcome import Result, Step
 
 __all__ = [
     "Comparison",
     "InputError",
+    "Result",
     "Route",
+    "Step",
     "from_arrays",
+    "optimize",
     "read_plan",
     "write_plan",
 ]
@@ -23,8 +28,11 @@ __all__ = [
 _HOMES = {
     "Comparison": "results.frames",
     "InputError": "errors",
+    "Result": "search.outcome",
     "Route": "network.routes",
+    "Step": "search.outcome",
     "from_arrays": "arrays",
+    "optimize": "search.entry",
     "read_plan": "results.plan",
     "write_plan": "results.plan",
 }

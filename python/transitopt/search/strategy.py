@@ -60,11 +60,11 @@ class Recorder(Protocol):
     def report(
         self, particle: int, x: Floats, served: float, evaluations: int, failed_solves: int = 0
     ) -> None:
-        """Add a step: a repaired plan, its value by a full evaluation, and the work that it took."""
+        """Add a step: a repaired plan, its value by a full evaluation, and the work it took."""
 
 
 class Strategy(Protocol[Outcome]):
-    """A search method. `search.methods` names the callable that makes it from a `Brief`."""
+    """A search method. `search.options.METHODS` names the callable that makes it from a `Brief`."""
 
     @property
     def solver(self) -> str | None:

@@ -1,0 +1,109 @@
+"""`transitopt optimize`: search for a plan, and write the run folder."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from transitopt.search.options import METHODS, SOLVERS, Options
+
+if TYPE_CHECKING:
+    from transitopt.evaluation.model import Model
+    from transitopt.search.outcome import Result
+
+_FILE = click.Path(path_type=Path)
+_COUNT = click.IntRange(min=1)
+_INTERRUPTED_EXIT_CODE = 130  # as shells report Ctrl-C
+
+_ENDINGS = {
+    "epochs": "ran all its epochs",
+    "converged": "stopped when gains dried up",
+    "time_limit": "stopped at the time limit",
+    "interrupted": "was interrupted",
+}
+
+
+@click.command("optimize")
+@click.argument("model_path", metavar="MODEL", type=_FILE)
+@click.option(
+    "-o", "--output", "folder", metavar="RUN", type=_FILE, required=True, help="The run folder."
+)
+@click.option(
+    "--method",
+    type=click.Choice(list(METHODS)),
+    help="'paper' is PSO with a local NLP, 'pso' is PSO alone, and 'ga' and 'de' take the place "
+    "of PSO in the paper's method.",
+)
+@click.option("--particles", type=_COUNT, help="Plans kept side by side.  [paper: 40]")
+@click.option("--epochs", type=_COUNT, help="Times that each plan is moved.  [paper: 30]")
+@click.option("--seed", type=click.IntRange(min=0), help="Of all random choices.  [default: 0]")
+@click.option(
+    "--time-limit",
+    metavar="SECONDS",
+    type=click.FloatRange(min=0, min_open=True),
+    help="Stop the search by then, with the best plan so far.",
+)
+@click.option("--start", "start_path", metavar="PLAN", type=_FILE, help="A plan to begin with.")
+@click.option(
+    "--solver",
+    type=click.Choice(SOLVERS),
+    help="For the local NLP.  [default: the first that works]",
+)
+@click.option("--threads", type=_COUNT, help="Threads to use in all.  [default: all cores]")
+@click.option("--workers", type=_COUNT, help="Share the threads among this many processes.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+@click.option("--resume", is_flag=True, help="Carry on with the search in RUN.")
+@click.option("--overwrite", is_flag=True, help="Replace the run in RUN.")
+def command(
+    model_path: Path,
+    folder: Path,
+    start_path: Path | None,
+    threads: int | None,
+    resume: bool,
+    overwrite: bool,
+    **choices: Any,  # click passes exactly the fields of Options
+) -> None:
+    """Search for the plan that serves the most riders.
+
+    MODEL is a .h5 file or a scenario file. Ctrl-C ends the search and keeps its best plan.
+    """
+    if resume and overwrite:
+        raise click.UsageError("--resume and --overwrite exclude each other.")
+
+    from transitopt.cli.progress import search_progress
+    from transitopt.loading import load
+    from transitopt.results.job import CHECKPOINT, require_free_folder, run_job
+    from transitopt.results.plan import read_plan
+    from transitopt.search.checkpoint import read_checkpoint
+
+    require_free_folder(folder, resume, overwrite)  # before a build that may take a while
+    given = {name: value for name, value in choices.items() if value is not None}
+    checkpoint = folder / CHECKPOINT
+    saved = read_checkpoint(checkpoint).options if resume and checkpoint.exists() else {}
+    options = Options(**(saved | given))
+    model = load(model_path, threads=threads)
+    start = None if start_path is None else read_plan(start_path, model)
+    with search_progress(options) as show:
+        result = run_job(
+            folder, model, options, start=start, resume=resume, overwrite=overwrite, callback=show
+        )
+    print_run(folder, model, result)
+
+
+def print_run(folder: Path, model: "Model", result: "Result") -> None:
+    """Print the plan beside the baseline, and how it was found. Exit if it was interrupted."""
+    from transitopt.cli.comparison import print_comparison
+    from transitopt.results.run import PLAN, REPORT
+
+    print_comparison(model, result.x)
+    click.echo(
+        f"Search: method {result.method}, seed {result.seed}; it "
+        f"{_ENDINGS[str(result.stop_reason)]} ({result.epochs:,} whole epochs, "
+        f"{result.evaluations:,} evaluations, {result.seconds:,.0f} s)"
+    )
+    if result.solver is not None:
+        click.echo(f"Solver: {result.solver} ({result.failed_solves:,} failed solves)")
+    click.echo(f"Plan:   {folder / PLAN}\nReport: {folder / REPORT}")
+    if result.stop_reason == "interrupted":
+        click.echo("To carry on, run `transitopt optimize` on this folder with --resume.", err=True)
+        raise click.exceptions.Exit(_INTERRUPTED_EXIT_CODE)

@@ -1,0 +1,118 @@
+"""Running an epoch's tasks on this machine: in threads, or in worker processes."""
+
+import functools
+import queue
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from transitopt.errors import InputError, notices
+from transitopt.evaluation.model import Model, usable_cores
+from transitopt.search.child import Child, ChildLostError, asked_to_stop
+from transitopt.search.options import Options
+from transitopt.search.strategy import Task, TimeIsUp
+
+Executor = Callable[[Sequence[Task[Any]]], Iterator[Any]]
+"""Yields the tasks' outcomes in their order, with None for each that never ran."""
+
+GRACE_SECONDS = 10.0
+"""How long a worker has to hand in its best so far, once time is up."""
+
+_ATTEMPTS = 3
+
+
+def open_executor(
+    model: Model, options: Options, time_is_up: TimeIsUp
+) -> AbstractContextManager[Executor]:
+    if options.scheduler is not None:
+        try:
+            from transitopt.search.cluster import on_cluster
+        except ImportError as error:
+            cause = 'a scheduler needs Dask: install transitopt with its extra "cluster"'
+            raise InputError(cause) from error
+        return on_cluster(model, options.scheduler, time_is_up)
+    if options.workers is not None:
+        return _in_processes(model, options.workers, time_is_up)
+    return _in_threads(model, time_is_up)
+
+
+@contextmanager
+def _in_threads(model: Model, time_is_up: TimeIsUp) -> Iterator[Executor]:
+    def execute(tasks: Sequence[Task[Any]]) -> Iterator[Any]:
+        share = model._with_threads(_thread_share(model, len(tasks)))
+        return pool.map(lambda task: None if time_is_up() else task.run(share, time_is_up), tasks)
+
+    with ThreadPoolExecutor(model.threads) as pool:
+        yield execute
+
+
+def _thread_share(model: Model, side_by_side: int) -> int:
+    return max(1, model.threads // max(1, side_by_side))
+
+
+@contextmanager
+def _in_processes(model: Model, workers: int, time_is_up: TimeIsUp) -> Iterator[Executor]:
+    if workers > usable_cores():
+        workers = usable_cores()
+        notices.info("using %d worker(s), since there are no more cores", workers)
+    idle: queue.LifoQueue[Child] = queue.LifoQueue()
+
+    def run(task: Task[Any], threads: int) -> Any:
+        child = idle.get()
+        try:
+            call = functools.partial(_run_in_worker, path, model.engine, threads, task)
+            return _call_until_done(child, call, time_is_up)
+        finally:
+            idle.put(child)
+
+    def execute(tasks: Sequence[Task[Any]]) -> Iterator[Any]:
+        threads = _thread_share(model, min(workers, len(tasks)))
+        return pool.map(lambda task: run(task, threads), tasks)
+
+    with ExitStack() as stack:
+        path = stack.enter_context(network_file(model))
+        for _ in range(workers):
+            child = Child()
+            stack.callback(child.close)
+            idle.put(child)
+        pool = stack.enter_context(ThreadPoolExecutor(workers))
+        yield execute
+
+
+def _call_until_done(child: Child, call: Callable[[], Any], time_is_up: TimeIsUp) -> Any:
+    for _ in range(_ATTEMPTS):
+        if time_is_up():
+            return None
+        try:
+            return child.call(call, time_is_up, GRACE_SECONDS)
+        except ChildLostError as error:
+            notices.warning("a worker was lost: %s", error)
+    raise ChildProcessError(
+        f"workers died {_ATTEMPTS} times on one task; if memory is short, resume with fewer"
+    )
+
+
+@contextmanager
+def network_file(model: Model) -> Iterator[Path]:
+    """The model's HDF5 file, or a temporary one if it has none."""
+    if model._path is not None:
+        yield model._path
+        return
+    with tempfile.TemporaryDirectory(prefix="transitopt-") as folder:
+        path = Path(folder) / "network.h5"
+        model.save(path)
+        yield path
+
+
+@functools.cache
+def _open_model(path: Path, engine: str) -> Model:
+    from transitopt.loading import load
+
+    return load(path, engine=engine)
+
+
+def _run_in_worker(path: Path, engine: str, threads: int, task: Task[Any]) -> Any:
+    return task.run(_open_model(path, engine)._with_threads(threads), asked_to_stop.is_set)

@@ -1,0 +1,120 @@
+"""The paper's method: pymoo moves a population, and the local NLP improves each of its members."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.soo.nonconvex.de import DE
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+from pymoo.core.termination import NoTermination
+from pymoo.operators.sampling.lhs import sampling_lhs
+
+from transitopt._checked import SettingError
+from transitopt._types import Floats
+from transitopt.errors import notices
+from transitopt.search.local.improvement import Improvement, ParticleTask
+from transitopt.search.local.solvers import ADAPTERS, choose_solver
+from transitopt.search.options import PAPER_EPOCHS, PAPER_PARTICLES
+from transitopt.search.strategy import Brief, Recorder, State
+from transitopt.search.swarm import Swarm
+
+
+class Hybrid:
+    """pymoo's algorithm is made anew from the state in each epoch, resumed or not."""
+
+    default_epochs = PAPER_EPOCHS
+    converged = False
+
+    def __init__(
+        self, brief: Brief, algorithm: Callable[..., Any], least_particles: int, with_nlp: bool
+    ) -> None:
+        self._brief, self._make_algorithm = brief, algorithm
+        self._particles = brief.particles or PAPER_PARTICLES
+        if self._particles < least_particles:
+            raise SettingError("particles", f"this method needs at least {least_particles}")
+        self.solver = choose_solver(brief.solver) if with_nlp else None
+        self._state: State = {}
+        self._failures: set[str] = set()
+
+    def ask(self, epoch: int) -> list[ParticleTask]:
+        random, state = self._brief.random(epoch), self._state
+        plans = state["plans"] if state else _first_positions(self._brief, self._particles, random)
+        lower, upper = self._brief.model.bounds
+        algorithm = self._make_algorithm(pop_size=self._particles, sampling=plans)
+        algorithm.setup(
+            Problem(n_var=len(lower), xl=lower, xu=upper),
+            termination=NoTermination(),
+            seed=random.integers(2**63),
+        )
+        self._algorithm, self._asked = algorithm, algorithm.ask()
+        if state:
+            algorithm.tell(self._asked.set("F", -state["served"][:, None]))
+            if isinstance(algorithm, Swarm):
+                algorithm.particles = Population.new(X=state["position"], V=state["velocity"])
+            self._asked = algorithm.ask()
+        adapter = None if self.solver is None else ADAPTERS[self.solver]
+        return [
+            ParticleTask(np.clip(position, lower, upper), adapter, int(random.integers(2**63)))
+            for position in self._asked.get("X")
+        ]
+
+    def tell(self, outcomes: Iterator[Improvement | None], recorder: Recorder) -> None:
+        found = []
+        for particle, outcome in enumerate(outcomes):
+            if outcome is not None:
+                self._mention(outcome.failure)
+                failed = int(outcome.failure is not None)
+                recorder.report(particle, outcome.x, outcome.served, outcome.evaluations, failed)
+                found.append(outcome)
+        if len(found) == len(self._asked):
+            self._advance(found)
+
+    def state(self) -> State:
+        return self._state
+
+    def restore(self, state: State) -> None:
+        self._state = state
+
+    def _advance(self, found: list[Improvement]) -> None:
+        """The improved positions replace those that were asked for."""
+        algorithm = self._algorithm
+        self._asked.set("X", np.array([outcome.x for outcome in found]))
+        self._asked.set("F", np.array([[-outcome.served] for outcome in found]))
+        algorithm.tell(self._asked)
+        state = {"plans": algorithm.pop.get("X"), "served": -algorithm.pop.get("F")[:, 0]}
+        if isinstance(algorithm, Swarm):
+            state["position"], state["velocity"] = algorithm.particles.get("X", "V")
+        self._state = state
+
+    def _mention(self, failure: str | None) -> None:
+        if failure is not None and failure not in self._failures:
+            self._failures.add(failure)
+            notices.warning("a solve by %s failed (%s); the search goes on", self.solver, failure)
+
+
+def _first_positions(brief: Brief, particles: int, random: np.random.Generator) -> Floats:
+    """The promising plans come first, in case time runs out, and then a Latin hypercube."""
+    model = brief.model
+    lower, upper = model.bounds
+    fleets = slice(-len(model.period_names), None)
+    with_fleet = model.baseline.copy()
+    with_fleet[fleets] = upper[fleets] / 2
+    known = [with_fleet, model.baseline]
+    if not np.array_equal(brief.start, model.repair(model.baseline)):
+        known.insert(0, brief.start)
+    positions = sampling_lhs(
+        particles, len(lower), lower, upper, criterion=None, random_state=random
+    )
+    positions[: len(known)] = known[:particles]
+    return np.asarray(positions)
+
+
+swarm_with_nlp = partial(Hybrid, algorithm=Swarm, least_particles=1, with_nlp=True)
+swarm_alone = partial(Hybrid, algorithm=Swarm, least_particles=1, with_nlp=False)
+genetic_with_nlp = partial(
+    Hybrid, algorithm=partial(GA, eliminate_duplicates=False), least_particles=2, with_nlp=True
+)
+differential_with_nlp = partial(Hybrid, algorithm=DE, least_particles=4, with_nlp=True)

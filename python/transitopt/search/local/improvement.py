@@ -1,0 +1,74 @@
+"""A particle's work in an epoch: rounds of local NLP, each confirmed by a full evaluation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from transitopt._types import Floats
+from transitopt.evaluation.model import Model
+from transitopt.search.local.problem import LocalProblem
+from transitopt.search.local.solvers import SolveFailedError, solve_apart
+from transitopt.search.strategy import TimeIsUp
+
+LEAST_GAIN = 0.1  # epsilon, in riders a day
+MOST_ROUNDS = 20
+STARTS = 3
+
+# Riders change route after a long step, and a shorter one often gains where the whole does not.
+_STEP_SHARES = (1.0, 0.5, 0.25)
+
+
+@dataclass(frozen=True, eq=False)
+class Improvement:
+    x: Floats
+    served: float
+    evaluations: int
+    failure: str | None = None  # of the solve that ended the rounds
+
+
+@dataclass(frozen=True, eq=False)
+class ParticleTask:
+    """Repair and evaluate a position, and improve it if there is a solver's `adapter`."""
+
+    position: Floats
+    adapter: str | None
+    seed: int
+
+    def run(self, model: Model, time_is_up: TimeIsUp) -> Improvement:
+        x = model.repair(self.position)
+        if self.adapter is None:
+            return Improvement(x, float(model.fast_evaluate(x)), evaluations=1)
+        climb = _Climb(model, x, time_is_up)
+        random = np.random.default_rng(self.seed)
+        failure = None
+        try:
+            for _ in range(MOST_ROUNDS):
+                if time_is_up() or climb.run_round(self.adapter, random) < LEAST_GAIN:
+                    break
+        except SolveFailedError as error:
+            failure = None if time_is_up() else str(error)
+        return Improvement(climb.x, climb.demand.evaluation.served, climb.evaluations, failure)
+
+
+class _Climb:
+    def __init__(self, model: Model, x: Floats, time_is_up: TimeIsUp) -> None:
+        self._model, self._time_is_up = model, time_is_up
+        self.x, self.demand, self.evaluations = x, model._pattern_demand(x), 1
+
+    def run_round(self, adapter: str, random: np.random.Generator) -> float:
+        """Return the gain."""
+        problem = LocalProblem(self._model._limits, self.x, self.demand)
+        if not len(problem.reference):
+            return 0.0
+        starts = [problem.reference, *(problem.perturbed_start(random) for _ in range(STARTS - 1))]
+        target = solve_apart(adapter, problem, starts, self._time_is_up)
+        for share in _STEP_SHARES:
+            if self._time_is_up():
+                break
+            x = self._model.repair(share * target + (1 - share) * self.x)
+            demand = self._model._pattern_demand(x)
+            self.evaluations += 1
+            if (gain := demand.evaluation.served - self.demand.evaluation.served) > 0:
+                self.x, self.demand = x, demand
+                return gain
+        return 0.0
