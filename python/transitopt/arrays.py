@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from transitopt._checked import suggestion
+from transitopt._checked import Checked, suggestion
 from transitopt._types import Floats
 from transitopt.errors import InputError
 from transitopt.evaluation.model import Model
@@ -21,6 +22,12 @@ from transitopt.settings import Settings
 
 _BASIC_ROUTE_TYPES = (0, 1, 2, 3, 4, 6, 7)
 _BUS_ROUTE_TYPE = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Tables(Checked):
+    settings: Settings
+    modes: tuple[Mode, ...]
 
 
 def from_arrays(
@@ -46,8 +53,8 @@ def from_arrays(
     `modes` add to the default ones or replace them, each such as ``{"name": "ferry", "capacity":
     300, "dollars_per_hour": 900, "feeders": True}``. `settings` are the tables of a scenario file.
     """
-    if not isinstance(settings, Settings):
-        settings = Settings.from_table(settings or {})
+    tables = _Tables.from_table({"settings": settings or {}, "modes": modes})
+    settings = tables.settings
     periods = _periods(period_hours)
     stop_ids, stop_lon, stop_lat = _places(stops, "stops")
     zone_ids, zone_lon, zone_lat = _places(zones, "zones")
@@ -59,7 +66,7 @@ def from_arrays(
         checked_numbers(carless_share, "carless_share", zone_lon.shape, high=1).copy(),
         checked_numbers(households, "households", zone_lon.shape).copy(),
     )
-    used_modes, route_types = _modes(routes, modes)
+    used_modes, route_types = _modes(routes, tables.modes)
     patterns = make_patterns(routes, used_modes, route_types, len(stop_ids), len(periods))
     shape = (len(periods), len(zone_ids), len(zone_ids))
     matrices = (
@@ -105,16 +112,14 @@ def _places(given: ArrayLike, name: str) -> tuple[tuple[str, ...], Floats, Float
     return tuple(map(str, range(len(places)))), places[:, 0].copy(), lat.copy()
 
 
-def _modes(
-    routes: Sequence[Route], given: Sequence[Mapping[str, Any]]
-) -> tuple[tuple[Mode, ...], list[int]]:
+def _modes(routes: Sequence[Route], given: tuple[Mode, ...]) -> tuple[tuple[Mode, ...], list[int]]:
     """The modes that the routes use, and their GTFS route types."""
     if not routes or not all(isinstance(route, Route) for route in routes):
         raise InputError("routes: must be a list of one or more transitopt.Route")
     route_id, count = Counter(str(route.id) for route in routes).most_common(1)[0]
     if count > 1:
         raise InputError(f"routes: {count} routes have the id {route_id!r}")
-    known = {mode.name: mode for mode in (*DEFAULT_MODES.values(), *map(Mode.from_table, given))}
+    known = {mode.name: mode for mode in (*DEFAULT_MODES.values(), *given)}
     for route in routes:
         if route.mode not in known:
             cause = f"unknown mode {route.mode!r}; {suggestion(str(route.mode), known)}"

@@ -16,7 +16,7 @@ def checked_numbers(
     low: float = 0,
     high: float = _LARGEST,
 ) -> Floats:
-    """The numbers, repeated along any leading axes of `shape` that they lack."""
+    """The numbers in `shape`, from one number for all, or one array for all of its first axis."""
     try:
         values = np.asarray(given, dtype=np.float64)
     except (TypeError, ValueError) as error:
@@ -29,9 +29,8 @@ def checked_numbers(
         raise InputError(f"{name}{at or ''}: must be {finite}{wanted}, not {values[tuple(at)]:g}")
     if shape is None:
         return values
-    # NumPy alone would also stretch a row that is one entry long, which hides a mistake.
-    shapes = [shape[axis:] for axis in range(len(shape) + 1)]
-    if values.shape not in shapes:
-        wanted = " or ".join(map(str, shapes[:-1]))
+    # NumPy alone would stretch more than this, and so hide mistakes.
+    if values.shape not in (shape, shape[1:], ()):
+        wanted = f"{shape} or {shape[1:]}" if shape[1:] else f"{shape}"
         raise InputError(f"{name}: must have the shape {wanted}, not {values.shape}")
     return np.broadcast_to(values, shape)

@@ -1,0 +1,1 @@
+"""Optimising over a range of one setting."""

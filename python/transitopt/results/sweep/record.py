@@ -1,0 +1,66 @@
+"""sweep.json: what is being swept, and the values that are done."""
+
+import dataclasses
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from transitopt._checked import Checked, SettingError
+from transitopt._files import replacing
+from transitopt.errors import input_error
+from transitopt.results.sweep.setting import value_text
+from transitopt.search.options import Options
+
+FORMAT_VERSION = 1
+RECORD = "sweep.json"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point(Checked):
+    """The best plan at one value. Riders and dollars are for a day."""
+
+    value: float
+    served: float
+    baseline_served: float
+    cost: float
+    budget: float
+    x: tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep(Checked):
+    format_version: int = FORMAT_VERSION
+    network: str  # its fingerprint
+    setting: str
+    values: tuple[float, ...]  # in the order of the searches
+    options: Options
+    points: tuple[Point, ...] = ()
+
+    def run_name(self, value: float) -> str:
+        return f"{self.setting.partition('.')[2]}-{value_text(value)}"
+
+
+def write_sweep(folder: Path, sweep: Sweep) -> None:
+    with replacing(folder / RECORD) as scratch:
+        scratch.write_text(json.dumps(dataclasses.asdict(sweep)) + "\n")
+
+
+def read_sweep(folder: Path) -> Sweep:
+    path = folder / RECORD
+    try:
+        table = json.loads(path.read_bytes())
+    except ValueError as error:
+        raise input_error(path, f"damaged, as it is not JSON: {error}") from error
+    version = table.get("format_version") if isinstance(table, dict) else None
+    if not isinstance(version, int):
+        raise input_error(path, "not the record of a sweep, as it has no format_version")
+    if version > FORMAT_VERSION:
+        cause = f"format version {version} is newer than {FORMAT_VERSION}; upgrade transitopt"
+        raise input_error(path, cause)
+    try:
+        sweep = Sweep.from_table(table)
+    except SettingError as error:
+        raise input_error(path, error.cause, f"key {error.key}") from error
+    # Where the searches run is no part of the sweep, so it is chosen anew each time.
+    options = dataclasses.replace(sweep.options, workers=None, scheduler=None)
+    return dataclasses.replace(sweep, options=options)
