@@ -124,6 +124,7 @@ def _bus_line(random: np.random.Generator, centre: Centre, shape: str) -> Line:
     outwards = _turn(random.random())
     middle = outwards * centre.radius_km * random.uniform(0.02, 0.9) ** 0.6
     half_km = min(1.3 * centre.radius_km, _LONGEST_BUS_KM) * random.uniform(0.75, 1.25) / 2
+    half_km = max(half_km, 1.5 * _STREET_KM)  # so that it reaches a second crossing
     along = np.linspace(-half_km, half_km, 5)
     if shape == "grid" or random.random() < 0.3:
         corners = middle + along * 1j ** random.integers(2)
