@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from transitopt._checked import Checked, above, at_least, below, between
+from transitopt._checked import Checked, above, at_least, below
 from transitopt.policy import Policy
 
 
@@ -18,6 +18,7 @@ class JourneySettings(Checked):
     wait_weight: float = at_least(0, default=1.5)
     wait_share_of_headway: float = at_least(0, default=0.5)
     transfer_penalty_minutes: float = at_least(0, default=5.0)
+    max_minutes: float = above(0, default=20_000.0)
     earth_radius_km: float = above(0, default=6371.0088)
 
 
@@ -37,8 +38,7 @@ class FeederSettings(Checked):
     strained_utilisation: float = above(0, default=0.8)
     busy_slope_minutes: float = above(0, default=20.0)
     strained_slope_minutes: float = above(0, default=50.0)
-    wait_tolerance_minutes: float = at_least(1e-10, default=1e-4)
-    approximation_step: float = between(0, 1, default=0.8)
+    wait_tolerance_minutes: float = at_least(1e-12, default=1e-4)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,0 +1,60 @@
+cmake_minimum_required(VERSION 3.20...4.0)
+project(transitopt LANGUAGES CXX)
+
+if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  message(FATAL_ERROR "The SIMD search needs the vector extensions of GCC or Clang. On Windows, use WSL.")
+endif()
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+# Link-time optimisation could move one kernel's instructions into code that any CPU runs.
+set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
+# Without fused multiply-adds, every architecture rounds a cost to the same tick.
+add_compile_options(-Wall -Wextra -Wno-psabi -ffp-contract=off)
+
+find_package(Threads REQUIRED)
+add_library(core STATIC
+  csrc/batch_search.cpp
+  csrc/dijkstra.cpp
+  csrc/dominance.cpp
+  csrc/engine.cpp
+  csrc/graph.cpp
+  csrc/loading.cpp
+  csrc/router.cpp
+  csrc/routes.cpp)
+target_include_directories(core PUBLIC csrc)
+target_link_libraries(core PUBLIC Threads::Threads)
+
+# One source, built for each instruction set. engine.cpp picks among them at run time.
+function(add_kernel name symbol)
+  add_library(kernel_${name} OBJECT csrc/kernel.cpp)
+  target_compile_definitions(kernel_${name} PRIVATE
+    TRANSITOPT_INSTRUCTIONS=${name} TRANSITOPT_KERNEL=${symbol})
+  target_compile_options(kernel_${name} PRIVATE ${ARGN})
+  target_sources(core PRIVATE $<TARGET_OBJECTS:kernel_${name}>)
+endfunction()
+
+add_kernel(portable kPortableKernel)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
+  add_kernel(avx2 kAvx2Kernel -mavx2)
+  add_kernel(avx512 kAvx512Kernel -mavx512f)
+  target_compile_definitions(core PRIVATE TRANSITOPT_X86_KERNELS)
+endif()
+
+option(TRANSITOPT_NATIVE_TESTS "Build the core's own test program in place of the extension" OFF)
+if(TRANSITOPT_NATIVE_TESTS)
+  add_executable(exercise_core tests/native/exercise_core.cpp)
+  target_link_libraries(exercise_core PRIVATE core)
+else()
+  set(PYBIND11_FINDPYTHON ON)
+  find_package(pybind11 CONFIG REQUIRED)
+  pybind11_add_module(_core
+    csrc/bindings/module.cpp
+    csrc/bindings/routing.cpp)
+  target_link_libraries(_core PRIVATE core)
+  install(TARGETS _core DESTINATION transitopt)
+endif()

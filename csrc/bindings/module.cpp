@@ -1,0 +1,6 @@
+#include "arrays.hpp"
+
+PYBIND11_MODULE(_core, module) {
+    module.doc() = "The private compiled core of transitopt. _core.pyi describes it.";
+    transitopt::bindings::bind_routing(module);
+}

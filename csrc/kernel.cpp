@@ -1,0 +1,132 @@
+// The batched search: sixteen sources at once, one in each lane, with no priority queue.
+#include "kernel.hpp"
+
+#include "lanes.hpp"
+
+namespace transitopt {
+namespace {
+
+using namespace TRANSITOPT_INSTRUCTIONS;
+
+// Transfers are relaxed for a run of calls at a time: a few needless ones cost less than a
+// mispredicted branch for each call.
+constexpr CallIndex kCallsPerRun = 8;
+
+inline void relax_transfers(const SweepGraph& graph, const SweepLabels& labels, CallIndex begin,
+                            CallIndex end, std::uint32_t now) {
+    const SweepTransfer* const last = graph.transfers + graph.first_transfer[end];
+    for (const auto* next = graph.transfers + graph.first_transfer[begin]; next != last; ++next) {
+        const SweepTransfer transfer = *next;
+        const Lanes offer = load(labels.alighted[transfer.from]) + transfer.ticks;
+        const Lanes known = load(labels.ready[transfer.to]);
+        store(labels.ready[transfer.to], least(offer, known));
+        labels.readied_at[any_less(offer, known) != 0 ? transfer.to : graph.stops + 1] = now;
+    }
+}
+
+// Rides from `boarding` to the end of its direction, with the cost on board in a register.
+inline void sweep(const SweepGraph& graph, const SweepLabels& labels, CallIndex boarding,
+                  CallIndex end, Ticks wait, std::uint32_t now) {
+    Lanes on_board = load(labels.ready[graph.calls[boarding].board_stop]);
+    for (CallIndex run = boarding + 1; run < end; run += kCallsPerRun) {
+        const CallIndex run_end = run + kCallsPerRun < end ? run + kCallsPerRun : end;
+        std::uint32_t improved = 0;
+        for (CallIndex index = run; index < run_end; ++index) {
+            const SweepCall call = graph.calls[index];
+            const Lanes offer = on_board + wait + call.to_arrival;
+            const Lanes known = load(labels.alighted[call.alight_stop]);
+            improved |= any_less(offer, known);
+            store(labels.alighted[call.alight_stop], least(offer, known));
+            on_board = least(on_board + call.to_departure, load(labels.ready[call.board_stop]));
+        }
+        if (improved != 0) relax_transfers(graph, labels, run, run_end, now);
+    }
+}
+
+void search(const SweepGraph& shared_graph, const Ticks* waits, const std::uint32_t* order,
+            std::uint32_t running, const SweepLabels& shared_labels) {
+    // Local copies, so that the compiler knows that storing a label leaves them alone.
+    const SweepGraph graph = shared_graph;
+    const SweepLabels labels = shared_labels;
+    std::uint32_t now = 1;
+    for (bool swept = true; swept;) {
+        swept = false;
+        for (std::uint32_t turn = 0; turn < running; ++turn) {
+            const std::uint32_t direction = order[turn];
+            const std::uint32_t seen = labels.swept_at[direction];
+            const CallIndex end = graph.first_call[direction + 1];
+            CallIndex call = graph.first_call[direction];
+            while (call < end && labels.readied_at[graph.calls[call].board_stop] <= seen) ++call;
+            if (call == end) continue;
+            labels.swept_at[direction] = now++;
+            sweep(graph, labels, call, end, waits[direction], now);
+            swept = true;
+        }
+    }
+}
+
+// Of the rides that give a stop its label, the first direction's wins, and there the longest.
+void find_rides(const SweepGraph& shared_graph, const Ticks* waits,
+                const SweepLabels& shared_labels) {
+    const SweepGraph graph = shared_graph;
+    const SweepLabels labels = shared_labels;
+    const std::uint32_t one_hop = (1U << graph.ride_bits) + 1;
+    for (std::uint32_t direction = graph.directions; direction-- > 0;) {
+        const Ticks wait = waits[direction];
+        if (wait >= kNoJourney) continue;
+        Lanes on_board = all(kLabelNone);
+        Lanes ride = all(0);
+        const CallIndex end = graph.first_call[direction + 1];
+        for (CallIndex index = graph.first_call[direction]; index < end; ++index) {
+            const SweepCall call = graph.calls[index];
+            ride = ride + one_hop;
+            LaneValues& best = labels.ride[call.alight_stop];
+            store(best, if_equal(on_board + wait + call.to_arrival,
+                                 load(labels.alighted[call.alight_stop]), ride, load(best)));
+            const Lanes staying = on_board + call.to_departure;
+            const Lanes boarding = load(labels.ready[call.board_stop]);
+            ride = if_less(boarding, staying, all(index << graph.ride_bits), ride);
+            on_board = least(boarding, staying);
+        }
+    }
+}
+
+// Of the links that tie, the first wins.
+void find_endings(const std::uint32_t* first_link, const StopLink* links, std::size_t zones,
+                  const SweepLabels& shared_labels, LaneEnding* endings) {
+    const SweepLabels labels = shared_labels;
+    for (std::size_t zone = 0; zone < zones; ++zone) {
+        Lanes best = all(kLabelNone);
+        Lanes best_link = all(0);
+        Lanes best_ride = all(0);
+        for (std::uint32_t link = first_link[zone]; link < first_link[zone + 1]; ++link) {
+            const Lanes offer = load(labels.alighted[links[link].stop]) + links[link].ticks;
+            best_link = if_less(offer, best, all(link), best_link);
+            best_ride = if_less(offer, best, load(labels.ride[links[link].stop]), best_ride);
+            best = least(offer, best);
+        }
+        store(endings[zone].label, best);
+        store(endings[zone].link, best_link);
+        store(endings[zone].ride, best_ride);
+    }
+}
+
+// Here the lanes are destinations.
+void offer_source(const LaneValues* labels, std::size_t blocks, Ticks access, std::uint32_t option,
+                  const SourceChoice& shared_choice) {
+    const SourceChoice choice = shared_choice;
+    for (std::size_t block = 0; block < blocks; ++block) {
+        const Lanes offer = load(labels[block]) + access;
+        const Lanes best = load(choice.label[block]);
+        const Lanes held = load(choice.option[block]);
+        store(choice.option[block],
+              if_less(offer, best, all(option << 1U), if_equal(offer, best, held | 1U, held)));
+        store(choice.label[block], least(offer, best));
+    }
+}
+
+}  // namespace
+
+const Kernel TRANSITOPT_KERNEL{search, find_rides, find_endings, offer_source};
+
+}  // namespace transitopt

@@ -1,0 +1,78 @@
+"""The compiled core. Every call releases the GIL, and a bad array raises `ValueError`."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from transitopt._types import Floats, Indices
+
+_Bytes = NDArray[np.uint8]
+_Links = tuple[Indices, Indices, Floats]  # first by row, stop, weighted minutes
+
+LANES: int
+
+def engines() -> list[str]:
+    """The engines that this CPU can run, fastest first."""
+
+def shortest_paths(
+    first: Indices,
+    head: Indices,
+    cost: Floats,
+    length: Floats,
+    sources: Indices,
+    targets: Indices,
+    threads: int,
+) -> tuple[Floats, Floats]:
+    """The cost and length of the cheapest paths in a CSR graph, by source and target."""
+
+class Graph:
+    def __init__(
+        self,
+        first_call: Indices,
+        call_stop: Indices,
+        arrival_minutes: Floats,
+        departure_minutes: Floats,
+        can_board: _Bytes,
+        can_alight: _Bytes,
+        transfers: _Links,
+        walks: _Links,
+        feeders: _Links,
+        feeder_ride_minutes: Floats,
+        ticks_per_minute: float,
+    ) -> None: ...
+    @property
+    def useful_transfers(self) -> int: ...
+
+class Router:
+    def __init__(
+        self, graph: Graph, engine: str, origins: Indices, first_pair: Indices, destination: Indices
+    ) -> None: ...
+
+class Routes:
+    """For each pair, the cheapest journeys with 0, 1 and 2 feeder legs: its three kinds."""
+
+    def search(
+        self,
+        router: Router,
+        wait_minutes: Floats,
+        with_feeders: bool,
+        threads: int,
+        minutes: Floats,
+        feeder_minutes: Floats,
+    ) -> None:
+        """From waits by direction, fill `minutes[3, pair]` and `feeder_minutes[2, pair]`."""
+    def load(
+        self, kinds: _Bytes, flows: Floats, total: float, threads: int
+    ) -> tuple[Floats, Floats, Floats]:
+        """Boardings, loads and feeder legs by call. `total` bounds the sum of the flows' sizes."""
+    def sum_along(
+        self,
+        kinds: _Bytes,
+        boarding: Floats,
+        alighting: Floats,
+        feeder_leg: Floats,
+        threads: int,
+        sums: Floats,
+    ) -> None:
+        """Fill `sums` with the values by call, added up along each pair's journey."""
+    def seconds(self) -> tuple[float, float]:
+        """The time that the last search's threads spent on labels and on tracing journeys."""
