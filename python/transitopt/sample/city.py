@@ -50,8 +50,8 @@ _CITY = Agency("city", "Sample City Transit", "https://example.org/city", "Ameri
 _RAIL = Agency("rail", "Sample Regional Rail", "https://example.org/rail", "America/Chicago")
 _SERVICES = {
     "commuter rail": _Service(2, _RAIL, 62, (2, 3)),
-    "metro": _Service(1, _CITY, 36, (6, 10)),
-    "bus": _Service(3, _CITY, 21, (2, 3, 4, 4, 6, 6, 10)),
+    "metro": _Service(1, _CITY, 38, (6, 10)),
+    "bus": _Service(3, _CITY, 19, (2, 3, 4, 4, 6, 6, 10)),
 }
 _MODES = tuple(DEFAULT_MODES[name] for name in _SERVICES)
 

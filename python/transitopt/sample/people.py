@@ -35,15 +35,17 @@ def settle(
     in_suburbs += spread[-len(in_suburbs) :] * _SUBURB_KM / 1.5
     points = _spread_evenly(random.permutation(np.append(in_town, in_suburbs)), zone_count)
     centrality = np.exp(-_nearest_km(points, downtowns) / (0.6 * radius_km))
-    households = (0.6 + centrality) * random.lognormal(0, 0.25, zone_count)
+    platforms = np.concatenate([line.points for line in lines if line.mode != "bus"])
+    near_trains = np.exp(-_nearest_km(points, platforms) / 0.7)
+    households = (0.7 + 0.3 * centrality + 2 * near_trains) * random.lognormal(0, 0.25, zone_count)
     households *= _HOUSEHOLDS_A_LINE * len(lines) / households.sum()
-    jobs = (0.08 + 6 * centrality**3) * random.lognormal(0, 0.4, zone_count)
+    jobs = (0.04 + 0.6 * near_trains + 25 * centrality**7) * random.lognormal(0, 0.4, zone_count)
     return Neighbourhoods(points, np.round(households), jobs, centrality)
 
 
 def commutes(people: Neighbourhoods, km: Floats) -> Floats:
     """The households of each zone, shared among the zones that they travel to, by gravity."""
-    pull = people.jobs / (1 + km / 7) ** 2.5
+    pull = people.jobs / (1 + km / 20) ** 2.5
     np.fill_diagonal(pull, 0)
     pull *= (people.households / pull.sum(axis=1))[:, None]
     return pull
