@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pytest
@@ -52,6 +53,13 @@ def test_the_model_keeps_its_own_copy():
 def test_with_no_road_everyone_with_a_journey_rides():
     model = three_routes(drive_minutes=np.inf, drive_km=np.inf)
     assert_allclose(model.evaluate(model.baseline).riders, [600, 400])
+
+
+def test_the_manuals_example_gains_riders_from_feeders(capsys, pytestconfig):
+    page = (pytestconfig.rootpath / "docs/arrays.md").read_text(encoding="utf-8")
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
+    today, with_feeders = map(float, capsys.readouterr().out.split())
+    assert 0 < today < with_feeders
 
 
 def route(*arguments, **options):

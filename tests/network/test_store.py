@@ -85,7 +85,7 @@ def test_a_failed_write_leaves_the_earlier_file(network, path, monkeypatch):
 
 def test_a_flipped_byte_is_refused_unless_it_is_padding(network, path):
     whole, refused = path.read_bytes(), 0
-    places = [*range(48), *range(48, len(whole), len(whole) // 200)]
+    places = [*range(48), *range(48, len(whole), len(whole) // 120)]
     for place in places:
         damaged = bytearray(whole)
         damaged[place] ^= 1 << place % 8

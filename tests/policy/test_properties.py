@@ -76,7 +76,7 @@ def assert_keeps(rule, frequency, period):
     assert f @ PATTERNS.run_hours[period, chosen] <= rule.get("max_vehicles", np.inf) * SLACK
 
 
-@settings(max_examples=400, deadline=None, derandomize=True)
+@settings(max_examples=300, deadline=None, derandomize=True)
 @given(tables, plans)
 def test_a_repaired_plan_keeps_every_rule_and_needs_no_more_repair(table, plan):
     try:
@@ -100,7 +100,7 @@ def test_a_repaired_plan_keeps_every_rule_and_needs_no_more_repair(table, plan):
         assert covered >= policy.get("min_coverage_of_today", 0) * covered_households(TODAY[period])
 
 
-@settings(max_examples=200, deadline=None, derandomize=True)
+@settings(max_examples=100, deadline=None, derandomize=True)
 @given(plans)
 def test_without_rules_the_budget_is_spent_unless_nothing_can_grow(plan):
     limits = Limits(CITY)

@@ -138,7 +138,8 @@ def test_each_violation_names_its_rule():
     assert limits.violations(limits.baseline) == []
     assert limits.violations(np.array([1, 22, 0, 1, 1, 0, 10_001, 0])) == [
         "the plan costs $623,160.00 a day, $573,560.00 over the budget of $49,600.00",
-        "route 'A' in 'peak' has 22 departures an hour, but service.max_frequency allows at most 20",
+        "route 'A' in 'peak' has 22 departures an hour, but service.max_frequency allows "
+        "at most 20",
         "route 'R' in 'peak' has 1 departures an hour, but policy.rules[1] needs at least 2",
         "route 'A' in 'offpeak' has 1 departures an hour, but policy.rules[2] (no ghost buses) "
         "needs none or at least 2",
