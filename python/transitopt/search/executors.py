@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from transitopt.errors import InputError, notices
-from transitopt.evaluation.model import Model, usable_cores
+from transitopt.evaluation.model import Model
+from transitopt.evaluation.threads import usable_cores
+from transitopt.loading import load
 from transitopt.search.child import Child, ChildLostError, asked_to_stop
 from transitopt.search.options import Options
 from transitopt.search.strategy import Task, TimeIsUp
@@ -63,7 +65,7 @@ def _in_processes(model: Model, workers: int, time_is_up: TimeIsUp) -> Iterator[
     def run(task: Task[Any], threads: int) -> Any:
         child = idle.get()
         try:
-            call = functools.partial(_run_in_worker, path, model.engine, threads, task)
+            call = functools.partial(_run_in_worker, stored._with_threads(threads), task)
             return _call_until_done(child, call, time_is_up)
         finally:
             idle.put(child)
@@ -73,7 +75,8 @@ def _in_processes(model: Model, workers: int, time_is_up: TimeIsUp) -> Iterator[
         return pool.map(lambda task: run(task, threads), tasks)
 
     with ExitStack() as stack:
-        path = stack.enter_context(network_file(model))
+        # It pickles as the path of its file, which each worker maps once.
+        stored = model if model._path else load(stack.enter_context(network_file(model)))
         for _ in range(workers):
             child = Child()
             stack.callback(child.close)
@@ -107,12 +110,5 @@ def network_file(model: Model) -> Iterator[Path]:
         yield path
 
 
-@functools.cache
-def _open_model(path: Path, engine: str) -> Model:
-    from transitopt.loading import load
-
-    return load(path, engine=engine)
-
-
-def _run_in_worker(path: Path, engine: str, threads: int, task: Task[Any]) -> Any:
-    return task.run(_open_model(path, engine)._with_threads(threads), asked_to_stop.is_set)
+def _run_in_worker(model: Model, task: Task[Any]) -> Any:
+    return task.run(model, asked_to_stop.is_set)

@@ -21,6 +21,9 @@ from transitopt.search.options import PAPER_EPOCHS, PAPER_PARTICLES
 from transitopt.search.strategy import Brief, Recorder, State
 from transitopt.search.swarm import Swarm
 
+MOST_ROUNDS = 20  # of local NLP and full evaluation, for a particle in an epoch
+STARTS = 3
+
 
 class Hybrid:
     """pymoo's algorithm is made anew from the state in each epoch, resumed or not."""
@@ -57,8 +60,8 @@ class Hybrid:
             self._asked = algorithm.ask()
         adapter = None if self.solver is None else ADAPTERS[self.solver]
         return [
-            ParticleTask(np.clip(position, lower, upper), adapter, int(random.integers(2**63)))
-            for position in self._asked.get("X")
+            ParticleTask(position, adapter, int(random.integers(2**63)), MOST_ROUNDS, STARTS)
+            for position in np.clip(self._asked.get("X"), lower, upper)
         ]
 
     def tell(self, outcomes: Iterator[Improvement | None], recorder: Recorder) -> None:
@@ -100,6 +103,9 @@ def _first_positions(brief: Brief, particles: int, random: np.random.Generator) 
     model = brief.model
     lower, upper = model.bounds
     fleets = slice(-len(model.period_names), None)
+    # In a small city, the largest fleet allowed would leave nothing to run transit on.
+    if (dollars := float(model._limits.unit_cost[fleets].sum())) > 0:
+        upper[fleets] = np.minimum(upper[fleets], model.budget / dollars)
     with_fleet = model.baseline.copy()
     with_fleet[fleets] = upper[fleets] / 2
     known = [with_fleet, model.baseline]

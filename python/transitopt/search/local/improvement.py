@@ -11,8 +11,6 @@ from transitopt.search.local.solvers import SolveFailedError, solve_apart
 from transitopt.search.strategy import TimeIsUp
 
 LEAST_GAIN = 0.1  # epsilon, in riders a day
-MOST_ROUNDS = 20
-STARTS = 3
 
 # Riders change route after a long step, and a shorter one often gains where the whole does not.
 _STEP_SHARES = (1.0, 0.5, 0.25)
@@ -33,6 +31,8 @@ class ParticleTask:
     position: Floats
     adapter: str | None
     seed: int
+    most_rounds: int
+    starts: int  # of each solve
 
     def run(self, model: Model, time_is_up: TimeIsUp) -> Improvement:
         x = model.repair(self.position)
@@ -42,8 +42,8 @@ class ParticleTask:
         random = np.random.default_rng(self.seed)
         failure = None
         try:
-            for _ in range(MOST_ROUNDS):
-                if time_is_up() or climb.run_round(self.adapter, random) < LEAST_GAIN:
+            for _ in range(self.most_rounds):
+                if time_is_up() or climb.run_round(self.adapter, self.starts, random) < LEAST_GAIN:
                     break
         except SolveFailedError as error:
             failure = None if time_is_up() else str(error)
@@ -55,13 +55,13 @@ class _Climb:
         self._model, self._time_is_up = model, time_is_up
         self.x, self.demand, self.evaluations = x, model._pattern_demand(x), 1
 
-    def run_round(self, adapter: str, random: np.random.Generator) -> float:
+    def run_round(self, adapter: str, starts: int, random: np.random.Generator) -> float:
         """Return the gain."""
         problem = LocalProblem(self._model._limits, self.x, self.demand)
         if not len(problem.reference):
             return 0.0
-        starts = [problem.reference, *(problem.perturbed_start(random) for _ in range(STARTS - 1))]
-        target = solve_apart(adapter, problem, starts, self._time_is_up)
+        points = [problem.reference, *(problem.perturbed_start(random) for _ in range(starts - 1))]
+        target = solve_apart(adapter, problem, points, self._time_is_up)
         for share in _STEP_SHARES:
             if self._time_is_up():
                 break

@@ -53,7 +53,7 @@ def choose_solver(wanted: str | None) -> str:
             continue
         if wanted is None and name == "scipy":
             notices.warning(
-                "using SciPy's solver, which is much slower than Ipopt; to get Ipopt, %s",
+                "using SciPy's solver, which is slower than Ipopt; to get Ipopt, %s",
                 _REMEDIES["ipopt"],
             )
         return name

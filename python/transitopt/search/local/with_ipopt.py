@@ -13,7 +13,6 @@ _OPTIONS = {
     "option_file_name": "",  # an ipopt.opt in the working folder must not change the search
     "max_iter": 200,
     "tol": 1e-6,
-    "mu_strategy": "adaptive",
 }
 
 

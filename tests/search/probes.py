@@ -1,0 +1,39 @@
+"""Tasks that tell where they ran, or misbehave. Workers must be able to import them."""
+
+import dataclasses
+import os
+import signal
+import time
+from pathlib import Path
+
+
+class Describe:
+    def run(self, model, time_is_up):
+        time.sleep(0.05)  # so that one worker does not take all
+        return os.getpid(), model.threads, model._path
+
+
+@dataclasses.dataclass
+class Die:
+    """Kills its worker `times` times, and then succeeds."""
+
+    folder: Path
+    times: int
+
+    def run(self, model, time_is_up):
+        deaths = len(list(self.folder.glob("death-*")))
+        if deaths < self.times:
+            (self.folder / f"death-{deaths}").touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return deaths
+
+
+@dataclasses.dataclass
+class Endless:
+    started: Path
+
+    def run(self, model, time_is_up):
+        self.started.touch()
+        while not time_is_up():
+            time.sleep(0.01)
+        return "best so far"

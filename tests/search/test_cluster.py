@@ -1,0 +1,128 @@
+"""A real scheduler and real workers on loopback, started as the manual says."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import psutil
+import pytest
+
+import transitopt
+from search.helpers import assert_sound, course, wait_until, with_tables
+from search.probes import Describe, Endless
+from transitopt.search.executors import open_executor
+from transitopt.search.options import Options
+
+distributed = pytest.importorskip("distributed")
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+class Cluster:
+    def __init__(self, folder, stack):
+        self.folder, self._stack = folder, stack
+        file = folder / "scheduler.json"
+        self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", file)
+        wait_until(lambda: file.exists() and file.read_text().strip().endswith("}"))
+        self.address = json.loads(file.read_text())["address"]
+        self.client = distributed.Client(self.address, set_as_default=False)
+        stack.callback(self.client.close)
+
+    def add_worker(self, *flags):
+        place = ["--local-directory", self.folder]
+        return self._start("worker", self.address, "--nthreads", "1", *place, *flags)
+
+    def _start(self, *arguments):
+        process = psutil.Popen(
+            [sys.executable, "-m", "dask", *map(str, arguments), *LOOPBACK],
+            env=os.environ | {"PYTHONPATH": str(Path(__file__).parents[1])},
+            cwd=self.folder,
+            stderr=subprocess.DEVNULL,
+        )
+        self._stack.callback(kill_with_children, process)
+        return process
+
+
+def kill_with_children(process):
+    with suppress(psutil.NoSuchProcess):
+        for member in [process, *process.children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                member.kill()
+    process.wait()
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    with ExitStack() as stack:
+        cluster = Cluster(tmp_path_factory.mktemp("cluster"), stack)
+        cluster.add_worker()
+        cluster.client.wait_for_workers(1, timeout=120)
+        yield cluster
+
+
+def test_a_worker_killed_within_an_epoch_changes_nothing(town, cluster, one_solve_a_particle):
+    model = with_tables(town, feeders={"dollars_per_hour": 20})  # which is on no disk
+    search = {"method": "paper", "particles": 4, "epochs": 2, "seed": 3}
+    victim = cluster.add_worker("--no-nanny")
+    cluster.client.wait_for_workers(2, timeout=120)
+
+    with ThreadPoolExecutor() as pool:
+        running = pool.submit(transitopt.optimize, model, scheduler=cluster.address, **search)
+        wait_until(victim.children)  # its first task is now starting a solver
+        assert not running.done()
+        victim.kill()
+        result = running.result()
+
+    assert course(result) == course(transitopt.optimize(model, **search))
+
+
+def test_the_default_method_gives_the_same_plan_on_a_cluster(town, cluster):
+    search = {"particles": 2, "epochs": 2}
+    on_cluster = transitopt.optimize(town, scheduler=cluster.address, **search)
+    assert course(on_cluster) == course(transitopt.optimize(town, **search))
+
+
+def test_a_worker_gets_one_copy_of_the_network_and_drops_it_at_the_end(town, cluster):
+    with open_executor(town, Options(scheduler=cluster.address), lambda: False) as execute:
+        [(_, threads, copy)] = set(execute([Describe()] * 2))
+        written = copy.stat().st_mtime_ns
+        assert [path for _, _, path in execute([Describe()])] == [copy]
+        assert copy.stat().st_mtime_ns == written
+        assert copy.is_relative_to(cluster.folder) and threads == 1
+    assert not copy.exists()
+
+
+def test_when_time_is_up_a_task_winds_up_and_no_other_starts(town, cluster, tmp_path):
+    started = tmp_path / "started"
+    with open_executor(town, Options(scheduler=cluster.address), started.exists) as execute:
+        assert list(execute([Endless(started)] * 3)) == ["best so far", None, None]
+
+
+def test_a_scheduler_without_workers_and_its_loss(town, tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr("transitopt.search.cluster.CONNECT_SECONDS", 2)
+    caplog.set_level("INFO", "transitopt")
+    with ExitStack() as stack:
+        cluster = Cluster(tmp_path, stack)
+        cluster.client.close()
+        search = {"method": "pso", "scheduler": cluster.address}
+        result = transitopt.optimize(town, time_limit=0.5, **search)
+        assert result.stop_reason == "time_limit" and "waiting for workers" in caplog.text
+        assert_sound(town, result)
+
+        with pytest.raises(ConnectionError, match="lost the Dask scheduler"):
+            transitopt.optimize(town, callback=lambda _: cluster.scheduler.kill(), **search)
+
+
+def test_an_unreachable_scheduler_is_named_and_nothing_is_written(town, tmp_path, monkeypatch):
+    monkeypatch.setattr("transitopt.search.cluster.CONNECT_SECONDS", 0.5)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))  # it never listens, and nobody else can take the port
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        with pytest.raises(transitopt.InputError, match=f"cannot reach .* at {address}"):
+            transitopt.optimize(town, method="pso", scheduler=address, checkpoint=tmp_path / "c")
+    assert not list(tmp_path.iterdir())
