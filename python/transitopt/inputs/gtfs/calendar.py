@@ -59,10 +59,14 @@ class Calendar:
 
 
 def read_calendar(archive: Archive) -> Calendar:
-    service, day = Column(values.identifier), Column(values.day_number, "i")
-    flags = dict.fromkeys(_WEEKDAYS, Column(values.code(0, 1, blank=0), "b"))
+    service, day = Column(values.identifier), Column(values.day_number, np.int32)
+    flags = dict.fromkeys(_WEEKDAYS, Column(values.code(0, 1, blank=0), np.int8))
     weekly = {"service_id": service, **flags, "start_date": day, "end_date": day}
-    dated = {"service_id": service, "date": day, "exception_type": Column(values.code(1, 2), "b")}
+    dated = {
+        "service_id": service,
+        "date": day,
+        "exception_type": Column(values.code(1, 2), np.int8),
+    }
     weeks = read_table(archive, "calendar.txt", weekly, required=False)
     exceptions = read_table(archive, "calendar_dates.txt", dated, required=False)
     if not len(weeks) and not len(exceptions):

@@ -12,12 +12,14 @@ from transitopt.network.parts import Period
 
 def read_headways(feed: Feed, running: Flags, remarks: list[str]) -> Table:
     """The running trips' rows of `frequencies.txt`, each with its number of `runs`."""
-    time = Column(values.seconds, "q")
+    time = Column(values.seconds, np.int64)
     columns = {
-        "trip_id": Column(values.reference(rows_by_id(feed.trips["trip_id"]), "trips.txt"), "i"),
+        "trip_id": Column(
+            values.reference(rows_by_id(feed.trips["trip_id"]), "trips.txt"), np.int32
+        ),
         "start_time": time,
         "end_time": time,
-        "headway_secs": Column(values.code(1, 1_000_000_000), "q"),
+        "headway_secs": Column(values.code(1, 1_000_000_000), np.int64),
     }
     rows = read_table(feed.archive, "frequencies.txt", columns, required=False)
     rows = rows.take(running[rows["trip_id"]]).keyed("trip_id", "start_time", "end_time")

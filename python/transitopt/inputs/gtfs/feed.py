@@ -103,22 +103,22 @@ def _read_agencies(archive: Archive) -> Table:
 def _read_routes(archive: Archive, agencies: Table) -> Table:
     # With one agency its id is optional in both tables, so whatever a route says can only mean it.
     agency = (
-        Column(lambda _: 0, "i", required=False)
+        Column(lambda _: 0, np.int32, required=False)
         if len(agencies) == 1
-        else Column(values.reference(rows_by_id(agencies["agency_id"]), "agency.txt"), "i")
+        else Column(values.reference(rows_by_id(agencies["agency_id"]), "agency.txt"), np.int32)
     )
     columns = {
         "route_id": _ID,
         "agency_id": agency,
         "route_short_name": _NAME,
         "route_long_name": _NAME,
-        "route_type": Column(values.code(0, 9999), "i"),
+        "route_type": Column(values.code(0, 9999), np.int32),
     }
     return read_table(archive, "routes.txt", columns).keyed("route_id")
 
 
 def _read_stops(archive: Archive) -> Table:
-    degrees = Column(values.number_or_blank, "d")
+    degrees = Column(values.number_or_blank, np.float64)
     columns = {
         "stop_id": _ID,
         "stop_name": _NAME,
@@ -141,8 +141,10 @@ def _read_stops(archive: Archive) -> Table:
 def _read_trips(archive: Archive, routes: Table) -> Table:
     columns = {
         "trip_id": _ID,
-        "route_id": Column(values.reference(rows_by_id(routes["route_id"]), "routes.txt"), "i"),
+        "route_id": Column(
+            values.reference(rows_by_id(routes["route_id"]), "routes.txt"), np.int32
+        ),
         "service_id": _ID,
-        "direction_id": Column(lambda cell: int(cell == "1"), "b", required=False),
+        "direction_id": Column(lambda cell: int(cell == "1"), np.int8, required=False),
     }
     return read_table(archive, "trips.txt", columns).keyed("trip_id")

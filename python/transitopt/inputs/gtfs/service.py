@@ -1,6 +1,5 @@
 """The calls, times and baseline frequency of a pattern, from the variants folded into it."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -91,16 +90,15 @@ def _places(part: Stations, whole: Stations) -> Offsets:
 
 
 def _access(placed: Placed, call_count: int) -> tuple[Indices, Flags, Flags]:
-    """Each call's most used platform, and whether any trip lets riders on, or off, there."""
-    platforms: list[Counter[int]] = [Counter() for _ in range(call_count)]
+    """Each call's platform, that of its busiest variant; and if any lets riders on, or off."""
+    running = [own for own in placed if own[0].runs_in_a_period] or placed
     can_board, can_alight = np.zeros((2, call_count), dtype=np.bool_)
-    for variant, places in [own for own in placed if own[0].runs_in_a_period] or placed:
+    stops = np.zeros(call_count, dtype=np.int32)
+    for variant, places in sorted(running, key=lambda own: own[0].trips):
         can_board[places] |= variant.can_board
         can_alight[places] |= variant.can_alight
-        for place, stop in zip(places.tolist(), variant.stops.tolist(), strict=True):
-            platforms[place][stop] += round(variant.trips)
-    stops = [max(uses, key=uses.__getitem__) for uses in platforms]
-    return np.array(stops, dtype=np.int32), can_board, can_alight
+        stops[places] = variant.stops
+    return stops, can_board, can_alight
 
 
 def _mean_minutes(placed: Placed, km: Floats) -> tuple[Floats, Floats]:

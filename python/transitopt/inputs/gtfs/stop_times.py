@@ -63,17 +63,21 @@ def on_earth(stops: Table) -> Flags:
 def _read_rows(feed: Feed, running: Flags) -> Table:
     # On-demand services call at areas, and leave stop_id blank.
     stop_rows = rows_by_id(feed.stops["stop_id"]) | {"": _NO_STOP}
-    time = Column(values.seconds_or_blank, "f")  # whole seconds are exact in single precision
-    access = Column(values.code(0, 3, blank=0), "b", required=False)
+    time = Column(
+        values.seconds_or_blank, np.float32
+    )  # whole seconds are exact in single precision
+    access = Column(values.code(0, 3, blank=0), np.int8, required=False)
     columns = {
-        "trip_id": Column(values.reference(rows_by_id(feed.trips["trip_id"]), "trips.txt"), "i"),
-        "stop_sequence": Column(values.whole_number, "q"),
-        "stop_id": Column(values.reference(stop_rows, "stops.txt"), "i"),
+        "trip_id": Column(
+            values.reference(rows_by_id(feed.trips["trip_id"]), "trips.txt"), np.int32
+        ),
+        "stop_sequence": Column(values.whole_number, np.int64),
+        "stop_id": Column(values.reference(stop_rows, "stops.txt"), np.int32),
         "arrival_time": time,
         "departure_time": time,
         "pickup_type": access,
         "drop_off_type": access,
-        "shape_dist_traveled": Column(values.number_or_blank, "d", required=False),
+        "shape_dist_traveled": Column(values.number_or_blank, np.float64, required=False),
     }
     rows = read_table(feed.archive, "stop_times.txt", columns)
     rows = rows.take(running[rows["trip_id"]])

@@ -1,0 +1,66 @@
+"""Splitting a block of regular rows with NumPy, several times faster than cell by cell."""
+
+import csv
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from transitopt._types import Offsets
+
+_NEWLINE, _SPACE, _QUOTE = b'\n "'
+_LONGEST_LINE = 1024  # the work grows with the longest cell
+_WORD = 8
+_LOW_BYTES = np.array([256**count - 1 for count in range(_WORD + 1)], dtype=np.uint64)
+
+
+@dataclass(frozen=True)
+class PlainRows:
+    """Rows of one line each, none empty, all with the header's number of cells."""
+
+    block: bytes
+    starts: Offsets  # [row, column]
+    ends: Offsets
+    lines: range
+
+    @classmethod
+    def split(cls, block: bytes, delimiter: str, width: int, first_line: int) -> Self | None:
+        """Split a block of UTF-8 lines, or return None if they are not all plain."""
+        block = block.rstrip(b"\n") + b"\n" + bytes(_WORD)
+        data = np.frombuffer(block, np.uint8)[:-_WORD]
+        is_quote, is_newline = data == _QUOTE, data == _NEWLINE
+        is_end = is_newline | (data == ord(delimiter))
+        if is_quote.any():
+            is_end &= ~np.logical_xor.accumulate(is_quote)
+        ends, line_ends = np.flatnonzero(is_end), np.flatnonzero(is_newline)
+        if len(ends) % width or not np.array_equal(ends[width - 1 :: width], line_ends):
+            return None
+        starts = np.append(0, ends[:-1] + 1).reshape(-1, width)
+        is_content = (data > _SPACE) & ~is_end & ~is_quote
+        if (line_ends - starts[:, 0]).max() > _LONGEST_LINE or not np.logical_or.reduceat(
+            is_content, starts[:, 0]
+        ).all():
+            return None
+        lines = range(first_line, first_line + len(starts))
+        return cls(block, starts, ends.reshape(-1, width), lines)
+
+    def column(self, place: int) -> tuple[list[str], Offsets]:
+        """The distinct cells in order of appearance, and which of them each row has."""
+        starts, ends = self.starts[:, place].copy(), self.ends[:, place].copy()
+        # Cells are compared eight bytes at a time, as the numbers that start at each byte.
+        words = np.ndarray(len(self.block) - _WORD, "<u8", self.block, strides=1)
+        choice = np.zeros(len(starts), dtype=np.int64)
+        for offset in range(0, (ends - starts).max(), _WORD):
+            here = np.minimum(starts + offset, ends)
+            part = pd.factorize(words[here] & _LOW_BYTES[np.minimum(ends - here, _WORD)])[0]
+            choice = pd.factorize(choice * len(starts) + part)[0] if offset else part
+        new = np.flatnonzero(np.diff(np.maximum.accumulate(choice), prepend=-1))
+        spans = zip(starts[new].tolist(), ends[new].tolist(), strict=True)
+        cells = [self.block[start:end].decode() for start, end in spans]
+        return [_unquoted(cell) if '"' in cell else cell for cell in cells], choice
+
+
+def _unquoted(cell: str) -> str:
+    # The cell is already cut out, so the delimiter is one that text cannot hold.
+    return next(csv.reader([cell], delimiter="\0", skipinitialspace=True))[0]
