@@ -4,6 +4,7 @@ import os
 
 from transitopt.errors import InputError, input_error, notices
 from transitopt.evaluation.limits import Limits
+from transitopt.evaluation.threads import usable_cores
 from transitopt.inputs.assemble import build_network
 from transitopt.inputs.findings import Findings
 from transitopt.inputs.scenario import read_scenario
@@ -18,7 +19,7 @@ def build(
     Repairs and warnings go there too, unless the caller will show the findings itself.
     """
     calibration = read_scenario(scenario_path).calibration
-    network, findings = build_network(scenario_path)
+    network, findings = build_network(scenario_path, usable_cores())
     if announce_findings:
         for remark in (*findings.repairs, *findings.warnings):
             notices.warning(remark)

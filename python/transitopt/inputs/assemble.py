@@ -20,7 +20,9 @@ _WORKING_BYTES_A_PAIR = 80  # about ten dense matrices are alive at the peak
 _STORED_BYTES_A_PAIR = 28
 
 
-def build_network(scenario_path: str | os.PathLike[str]) -> tuple[Network, Findings]:
+def build_network(
+    scenario_path: str | os.PathLike[str], threads: int = 1
+) -> tuple[Network, Findings]:
     path = Path(scenario_path)
     scenario, remarks = read_scenario(path), Remarks()
     zone_path, sheet_name = locate_part(path, scenario.zones.file)
@@ -41,7 +43,7 @@ def build_network(scenario_path: str | os.PathLike[str]) -> tuple[Network, Findi
     zone_file.require_near(timetable.stops, scenario.journeys.earth_radius_km)
 
     settings = scenario.settings
-    demand = _read_demand(path, scenario, zone_file, remarks)
+    demand = _read_demand(path, scenario, zone_file, remarks, threads)
     links = make_links(settings, timetable.modes, timetable.stops, zones, timetable.patterns)
     network = Network(
         settings=settings,
@@ -62,10 +64,10 @@ def build_network(scenario_path: str | os.PathLike[str]) -> tuple[Network, Findi
 
 
 def _read_demand(
-    path: Path, scenario: Scenario, zone_file: ZoneFile, remarks: Remarks
+    path: Path, scenario: Scenario, zone_file: ZoneFile, remarks: Remarks, threads: int
 ) -> tuple[Demand, ...]:
     zones = zone_file.zones
-    drives = Drives(path, scenario, zones, remarks)
+    drives = Drives(path, scenario, zones, remarks, threads)
     estimated = [period.name for period in scenario.periods if period.demand is None]
     if estimated and (gravity := scenario.gravity):
         people = zone_file.counts("population", remarks.repairs)
@@ -83,7 +85,7 @@ def _read_demand(
         else:
             file, part = locate_part(path, period.demand)
             trips = trips_by_zone(
-                read_matrix(file, part, zones.ids, scenario.zones.omx_mapping), remarks.warnings
+                read_matrix(file, part, zones.ids, scenario.zones.omx_mapping), remarks
             )
         trips *= period.demand_factor
         if within := trips.trace():

@@ -15,8 +15,6 @@ from transitopt.inputs.scenario import Scenario, locate, locate_part
 from transitopt.network.links import great_circle_km
 from transitopt.network.parts import Zones
 
-# Modelling packages write a huge number where there is no path. No city's drive is this long.
-_NO_ROAD_FROM = {"drive_minutes": 999, "drive_km": 9999}
 _MAY_ROUND_TO_ZERO_KM = 0.5
 
 
@@ -28,6 +26,7 @@ class Drives:
     scenario: Scenario
     zones: Zones
     remarks: Remarks
+    threads: int
 
     @cached_property
     def straight_km(self) -> Floats:
@@ -44,6 +43,11 @@ class Drives:
         no_road = needed & (np.isinf(minutes) | np.isinf(km))
         needed &= ~no_road
         minutes *= period.congestion
+        if period.drive_minutes is not None and period.congestion != 1:
+            self.remarks.repairs.append(
+                f"In {period.name}, the matrix's drive times are multiplied by the congestion "
+                f"factor of {period.congestion:g}."
+            )
         if (needed & np.isnan(minutes)).any():
             estimate = (
                 self._free_flow[0] * period.congestion + self.scenario.driving.parking_minutes
@@ -68,7 +72,8 @@ class Drives:
         path, part = locate_part(self.path, written)
         matrix = read_matrix(path, part, self.zones.ids, self.scenario.zones.omx_mapping)
         values = matrix.by_zone(np.nan)
-        values[values >= _NO_ROAD_FROM[key]] = np.inf
+        # Modelling packages write 999 or a huge number where there is no path.
+        values[(values >= 9999) | ((values >= 999) & (values < 1000))] = np.inf
         usable = (values > 0) | ((values == 0) & (self.straight_km <= _MAY_ROUND_TO_ZERO_KM))
         gaps = needed & ~usable
         if gaps.any():
@@ -106,7 +111,9 @@ class Drives:
             )
             return minutes, km
         path = locate(self.path, driving.roads)
-        road_minutes, road_km = road_skims(path, self.zones, self.scenario, self.remarks)
+        road_minutes, road_km = road_skims(
+            path, self.zones, self.scenario, self.remarks, self.threads
+        )
         off_map = np.isinf(road_minutes)
         return np.where(off_map, minutes, road_minutes), np.where(off_map, km, road_km)
 

@@ -22,8 +22,7 @@ def read_geojson(path: Path) -> tuple[Table, Floats]:
     for number, feature in enumerate(features, 1):
         try:
             centres.append(_centre(feature["geometry"]))
-            own_id = {"id": feature["id"]} if "id" in feature else {}
-            rows.append(own_id | (feature.get("properties") or {}))
+            rows.append(_properties(feature))
         except (ArithmeticError, LookupError, TypeError, ValueError):
             cause = "is not a feature with a valid Point, Polygon or MultiPolygon"
             raise input_error(path, cause, f"feature {number}") from None
@@ -58,6 +57,14 @@ def _read_features(path: Path) -> list[Any]:
     if len(features) > MAX_ZONES:
         raise input_error(path, f"has {len(features):,} zones, and the limit is {MAX_ZONES:,}")
     return features
+
+
+def _properties(feature: Any) -> dict[str, object]:
+    """The properties, with the feature's own id among them unless they have one."""
+    properties = {**(feature.get("properties") or {})}
+    if "id" in feature and "id" not in header_keys(list(properties), {}):
+        properties["id"] = feature["id"]
+    return properties
 
 
 def _centre(geometry: Any) -> Floats:

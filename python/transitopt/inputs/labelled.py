@@ -12,4 +12,5 @@ class LabelledMatrix:
     destinations: list[str]
     values: Floats  # zero where not given
     given: Flags  # false for an empty cell, or a pair that is not listed
+    empty_cells: int
     place: Callable[[int, int], str]  # of a row and column, for a message

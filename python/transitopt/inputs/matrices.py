@@ -1,5 +1,6 @@
 """Matrices of any format, put in the order of the zones."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,7 @@ from transitopt.errors import InputError, input_error
 from transitopt.inputs.labelled import LabelledMatrix
 from transitopt.inputs.matrix_tables import read_matrix_table
 from transitopt.inputs.omx import read_omx
+from transitopt.inputs.remarks import Remarks
 from transitopt.inputs.text import open_bytes
 from transitopt.inputs.zone_ids import match_zones, some
 
@@ -37,10 +39,8 @@ class Matrix:
         return values
 
     def pair_error(self, origin: int, destination: int, cause: str) -> InputError:
-        (rows,), (columns,) = (
-            np.nonzero(self.row_zone == origin),
-            np.nonzero(self.column_zone == destination),
-        )
+        rows = np.flatnonzero(self.row_zone == origin)
+        columns = np.flatnonzero(self.column_zone == destination)
         listed = len(rows) and len(columns)
         place = self.labelled.place(rows[0], columns[0]) if listed else None
         pair = f"from {self.zone_ids[origin]!r} to {self.zone_ids[destination]!r}"
@@ -69,6 +69,9 @@ def _zones_of(path: Path, labels: list[str], zone_ids: Sequence[str]) -> Indices
     if zones.max() < 0:
         cause = f"none of its zones ({some(labels)}) is in the zones file ({some(zone_ids)})"
         raise input_error(path, cause)
+    label, count = Counter(labels).most_common(1)[0]
+    if count > 1:
+        raise input_error(path, f"duplicate zone id {label!r}")
     uses = np.bincount(zones[zones >= 0])
     if uses.max() > 1:
         twins = [labels[index] for index in np.flatnonzero(zones == uses.argmax())]
@@ -76,7 +79,7 @@ def _zones_of(path: Path, labels: list[str], zone_ids: Sequence[str]) -> Indices
     return zones
 
 
-def trips_by_zone(matrix: Matrix, warnings: list[str]) -> Floats:
+def trips_by_zone(matrix: Matrix, remarks: Remarks) -> Floats:
     """A matrix as demand. An empty cell or an absent pair has no trips."""
     labelled = matrix.labelled
     valid: Flags = (labelled.values >= 0) & (labelled.values < _MOST_TRIPS)
@@ -87,7 +90,11 @@ def trips_by_zone(matrix: Matrix, warnings: list[str]) -> Floats:
         cause += ", not negative and under a billion"
         raise input_error(matrix.path, cause, labelled.place(row, column))
     trips = matrix.by_zone(0.0)
-    warnings += _unmatched(matrix, float(trips.sum()))
+    remarks.warnings.extend(_unmatched(matrix, float(trips.sum())))
+    if labelled.empty_cells:
+        remarks.repairs.append(
+            f"{matrix.name}: empty cells taken as no trips: {labelled.empty_cells:,}."
+        )
     return trips
 
 

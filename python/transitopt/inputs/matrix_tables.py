@@ -1,5 +1,6 @@
 """Matrices in CSV or .xlsx: long, with a row for each pair, or square, with ids on two sides."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -22,6 +23,7 @@ _ALIASES = {
     for stem in stems
     for ending in ("", "_id", "_zone", "_zone_id", "_taz", "taz")
 }
+_NUMERAL = re.compile(r"[-+.,]?\d")
 _TOTALS = ("total", "totals", "sum", "grand_total", "all")
 
 
@@ -53,16 +55,7 @@ def _is_long(cells: list[str]) -> bool:
 
 def _long_matrix(table: Table, column: str) -> LabelledMatrix:
     table = table.with_aliases(_ALIASES)
-    if not column:
-        others = [
-            name
-            for name, key in zip(table.header, table.keys, strict=True)
-            if key not in ("origin", "destination", "")  # pandas and R add a nameless index
-        ]
-        if len(others) != 1:
-            cause = f"has the value columns {some(others)}, so write {table.path.name}:COLUMN"
-            raise input_error(table.path, cause if others else "has no column of values")
-        column = others[0]
+    column = column or _only_value_column(table)
     origins, row = _distinct(table, "origin")
     destinations, col = _distinct(table, "destination")
     shape = len(origins), len(destinations)
@@ -84,7 +77,20 @@ def _long_matrix(table: Table, column: str) -> LabelledMatrix:
     def place(i: int, j: int) -> str:
         return wording(int(lines[source[i, j]])) if source[i, j] >= 0 else f"column {column}"
 
-    return LabelledMatrix(origins, destinations, values, given, place)
+    return LabelledMatrix(
+        origins, destinations, values, given, len(table) - int(given.sum()), place
+    )
+
+
+def _only_value_column(table: Table) -> str:
+    # pandas and R add a nameless index, and people a column of remarks.
+    others = [n for n, key in enumerate(table.keys) if key not in ("origin", "destination", "")]
+    numeric = [n for n in others if any(map(_NUMERAL.match, table.cells[:, n]))]
+    names = [table.header[n] for n in numeric or others]
+    if len(names) != 1:
+        cause = f"has the value columns {some(names)}, so write {table.path.name}:COLUMN"
+        raise input_error(table.path, cause if names else "has no column of values")
+    return names[0]
 
 
 def _distinct(table: Table, name: str) -> tuple[list[str], Indices]:
@@ -105,20 +111,29 @@ def _square_matrix(table: Table, zone_ids: Sequence[str]) -> LabelledMatrix:
         return column_key(label) in _TOTALS and label not in zone_ids
 
     # A sheet may have empty columns to the left of the table.
-    side = int(np.argmax((table.cells != "").any(axis=0)))
+    side = int(np.argmax((table.cells != "").any(axis=0) | (np.array(table.header) != "")))
     labels = table.cells[:, side].tolist()
     if "" in labels:
         raise table.error(labels.index(""), "the origin's id is missing from the first column")
     columns = [n for n, name in enumerate(table.header) if n > side and not is_total(name)]
     rows = [n for n, label in enumerate(labels) if not is_total(label)]
     origins, destinations = [labels[n] for n in rows], [table.header[n] for n in columns]
-    corner = table.header[side]
-    if corner in zone_ids and corner not in destinations and corner not in origins:
-        cause = "a square matrix needs zone ids in its first column, under a corner cell"
-        raise input_error(table.path, cause)
+    # Where ids are numbers, a row of values can pass for the header. Real labels agree.
+    zones_of = [set(match_zones(ids, zone_ids).tolist()) - {-1} for ids in (origins, destinations)]
+    agree = 2 * len(zones_of[0] & zones_of[1]) >= min(map(len, zones_of))
+    if not agree or table.header[side] in zone_ids:
+        cause = "needs a header: origin, destination and a value, or for a square matrix a corner"
+        raise input_error(table.path, f"{cause} cell and the zone ids that its first column has")
     values = np.zeros((len(rows), len(columns)))
     for index, column in enumerate(columns):
         values[:, index] = table.numbers_at(column, blank=0)[rows]
     given = (table.cells != "")[np.ix_(rows, columns)]
     lines, wording = table.lines[rows], table.place
-    return LabelledMatrix(origins, destinations, values, given, lambda i, _: wording(int(lines[i])))
+    return LabelledMatrix(
+        origins,
+        destinations,
+        values,
+        given,
+        int((~given).sum()),
+        lambda i, _: wording(int(lines[i])),
+    )

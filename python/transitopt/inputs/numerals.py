@@ -2,6 +2,14 @@
 
 import re
 from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from transitopt._types import Floats
+
+Texts = NDArray[Any]  # of StringDType
 
 # Three digits after a lone mark may be decimals or thousands.
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
@@ -11,7 +19,7 @@ _WRITTEN_WITH = {
     )
     for mark, other in (".,", ",.")
 }
-_TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019\uff0d\uff0e", "--   '-.")
 
 
 def is_ambiguous(text: str) -> bool:
@@ -29,7 +37,17 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
     return marks
 
 
-def parse_number(text: str, decimal_marks: str) -> float:
+def parse_plain_numbers(texts: Texts) -> Floats:
+    """Read a column at once, if it has no mark but an evident decimal one. Else ValueError."""
+    holds = {mark: np.strings.find(texts, mark) >= 0 for mark in ".,"}
+    used = {mark for mark, found in holds.items() if found.any()}
+    if len(used) > 1 or decimal_marks(texts[np.flatnonzero(holds["."] | holds[","])[:20]]) != used:
+        raise ValueError("the numbers need a closer look")
+    with np.errstate(over="ignore"):
+        return (np.strings.replace(texts, ",", ".") if "," in used else texts).astype(np.float64)
+
+
+def parse_number(text: str, decimal_marks: set[str]) -> float:
     """Read a number, or raise a ValueError that says why not.
 
     A text such as 1,234 is read only if it fits just one of the `decimal_marks` that may be in use.

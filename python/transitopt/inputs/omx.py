@@ -43,7 +43,10 @@ def read_omx(
         given = ~np.isin(stored, blank if blank.dtype.kind in "iuf" else [])
         values = stored.astype(np.float64, copy=False)
     values[~given] = 0
-    return LabelledMatrix(origins, destinations, values, given, lambda *_: f"matrix {name!r}")
+    empty_cells = int((~given).sum())
+    return LabelledMatrix(
+        origins, destinations, values, given, empty_cells, lambda *_: f"matrix {name!r}"
+    )
 
 
 def _datasets(file: h5py.File, group_name: str) -> dict[str, Any]:

@@ -28,8 +28,9 @@ class PeriodInputs(Checked):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not self.name or self.name != self.name.strip() or not self.name.isprintable():
-            raise SettingError("name", f"must be text with no space at its ends, not {self.name!r}")
+        if not self.name or self.name != self.name.strip() or min(self.name) < " ":
+            cause = f"must be a line of text with no space at its ends, not {self.name!r}"
+            raise SettingError("name", cause)
         if not self.windows:
             raise SettingError("windows", 'needs at least one, such as "06:00-09:00"')
         for key in ("share_of_daily_trips", "outbound_share"):

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from transitopt.errors import InputError, input_error
-from transitopt.inputs.bounds import MAX_TABLE_BYTES
+from transitopt.inputs.bounds import MAX_LINE_CHARACTERS, MAX_SHEET_ROWS, MAX_TABLE_BYTES
 from transitopt.inputs.numerals import is_ambiguous
 from transitopt.inputs.text import open_bytes, open_text
 
@@ -40,8 +40,7 @@ class TextSheet:
 
     def top_rows(self) -> Iterator[Row]:
         """The rows that may be the header. Each line stands alone: a title may hold any quotes."""
-        self.stream.seek(0)
-        for line, text in enumerate(islice(self.stream, _ROWS_SEARCHED_FOR_HEADER), 1):
+        for line, text in enumerate(islice(self._lines(), _ROWS_SEARCHED_FOR_HEADER), 1):
             try:
                 cells = next(csv.reader([text], delimiter=self.delimiter, skipinitialspace=True))
             except csv.Error:
@@ -49,8 +48,7 @@ class TextSheet:
             yield line, cells
 
     def rows_after(self, header_line: int) -> Iterator[Row]:
-        self.stream.seek(0)
-        lines = islice(self.stream, header_line, None)
+        lines = islice(self._lines(), header_line, None)
         # Strict, since an open quote would otherwise swallow the rows below it unnoticed.
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=True)
         line = header_line + 1
@@ -61,6 +59,14 @@ class TextSheet:
         except csv.Error:
             cause = "a quote is not closed, or text follows a closing quote, or a cell is too long"
             raise input_error(self.path, cause, self.place(line)) from None
+
+    def _lines(self) -> Iterator[str]:
+        self.stream.seek(0)
+        while text := self.stream.readline(MAX_LINE_CHARACTERS):
+            if len(text) == MAX_LINE_CHARACTERS:
+                cause = f"has a line of {MAX_LINE_CHARACTERS:,} characters, which is the limit"
+                raise input_error(self.path, cause)
+            yield text
 
 
 @dataclass(frozen=True)
@@ -84,6 +90,8 @@ class WorkbookSheet:
             self.worksheet.reset_dimensions()
             rows = self.worksheet.iter_rows(min_row=header_line + 1, values_only=True)
             for line, values in enumerate(rows, header_line + 1):
+                if line > MAX_SHEET_ROWS:
+                    raise ValueError(f"a sheet has at most {MAX_SHEET_ROWS:,} rows")
                 yield line, [cell_text(value) for value in values]
 
 

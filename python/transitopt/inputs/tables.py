@@ -3,26 +3,25 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.dtypes import StringDType
-from numpy.typing import NDArray
 
 from transitopt._checked import suggestion
 from transitopt._types import Floats, Offsets
 from transitopt.errors import InputError, input_error
-from transitopt.inputs.bounds import MAX_TABLE_CELLS, MAX_TABLE_ROWS
-from transitopt.inputs.numerals import decimal_marks, parse_number
+from transitopt.inputs.bounds import MAX_SHEET_ROWS, MAX_TABLE_CELLS, MAX_TABLE_ROWS, require_memory
+from transitopt.inputs.numerals import Texts, decimal_marks, parse_number, parse_plain_numbers
 from transitopt.inputs.sheets import Row, Sheet, open_sheets
 
-Texts = NDArray[Any]  # of StringDType
-
 _CELLS_AT_ONCE = 100_000
+_BYTES_A_CELL = 40
 _INVISIBLE = " \t\n\r\u00a0\u202f\u3000\u200b\ufeff\x1a"
 
 
@@ -82,33 +81,22 @@ class Table:
         return values
 
     def _parse(self, texts: Texts, rows: Offsets, column: int) -> Floats:
-        if self._marks == ".":
-            try:
-                with np.errstate(over="ignore"):
-                    return texts.astype(np.float64)
-            except ValueError:
-                pass  # some cell needs a closer look
-        marks = "".join(decimal_marks(texts)) or self._marks
+        with suppress(ValueError):
+            return parse_plain_numbers(texts)
+        # A number such as 1,234 follows its column, else its table, else the delimiter's custom.
+        shown = decimal_marks(texts) or self._shown_marks
+        usual = "," if self.delimiter == ";" else "."
         values = np.empty(len(texts))
         for index, text in enumerate(texts):
             try:
-                # Where nothing shows the convention, only the usual mark is taken on trust.
-                trusted = marks if self._shown_marks or marks in text else ""
-                values[index] = parse_number(text, trusted)
+                values[index] = parse_number(text, shown or {usual} & set(text))
             except ValueError as error:
                 raise self.error(rows[index], f"in column {self.header[column]}, {error}") from None
         return values
 
     @cached_property
-    def _shown_marks(self) -> str:
-        """The decimal marks that the table's numbers show beyond doubt."""
-        if self.delimiter != ";" and np.strings.find(self.cells, ",").max(initial=-1) < 0:
-            return "."
-        return "".join(decimal_marks(self.cells.flat))
-
-    @property
-    def _marks(self) -> str:
-        return self._shown_marks or ("," if self.delimiter == ";" else ".")
+    def _shown_marks(self) -> set[str]:
+        return decimal_marks(self.cells.flat)
 
 
 def read_table(
@@ -193,15 +181,17 @@ def _read_rows(sheet: Sheet, top: list[Row], max_rows: int) -> Table:
     header_line, header = top[-1]
     max_rows = min(max_rows, MAX_TABLE_CELLS // len(header))
     too_long = input_error(sheet.path, f"has more than {max_rows:,} rows, which is the limit")
-    if sheet.count_rows() > max(max_rows, 1 << 20) + header_line:  # Excel may add 2^20 empty rows
+    line_count = sheet.count_rows()
+    if line_count > max(max_rows, MAX_SHEET_ROWS) + header_line:  # Excel may save its empty rows
         raise too_long
+    require_memory(sheet.path, min(line_count, max_rows) * len(header) * _BYTES_A_CELL)
     rows = _rows_of_width(sheet, header_line, len(header))
     blocks = [np.empty((0, len(header)), dtype=StringDType())]
     lines = [np.empty(0, dtype=np.int64)]
     # Python's strings take four times the memory of NumPy's, so few are alive at once.
     while batch := list(islice(rows, 1 + _CELLS_AT_ONCE // len(header))):
-        block = np.array([cells for _, cells in batch], dtype=StringDType())
-        block = np.strings.strip(block, _INVISIBLE)
+        trimmed = [cell.strip(_INVISIBLE) for _, cells in batch for cell in cells]
+        block = np.array(trimmed, dtype=StringDType()).reshape(len(batch), -1)
         filled = (block != "").any(axis=1)
         blocks.append(block[filled])
         lines.append(np.array([line for line, _ in batch])[filled])

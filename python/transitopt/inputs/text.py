@@ -4,10 +4,11 @@ import codecs
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import IO
 
-from transitopt.errors import input_error
+from transitopt.errors import input_error, notices
 
 _BLOCK_BYTES = 1 << 20
 # The little-endian mark of UTF-32 begins with that of UTF-16, so it is tried first.
@@ -81,7 +82,19 @@ def open_bytes(path: Path, max_bytes: int | None = None) -> Iterator[IO[bytes]]:
 def open_text(path: Path, max_bytes: int | None = None) -> Iterator[IO[str]]:
     """Open a user's text file. Every kind of line end is read as a newline."""
     with open_bytes(path, max_bytes) as stream:
-        yield io.TextIOWrapper(stream, encoding=detect_encoding(stream, path))
+        encoding = detect_encoding(stream, path)
+        if not encoding.startswith("utf"):
+            _notice_code_page(path)
+        with io.TextIOWrapper(stream, encoding=encoding) as text:
+            yield text
+
+
+@cache  # a file may be opened several times, and once is enough to say this
+def _notice_code_page(path: Path) -> None:
+    notices.warning(
+        "%s is not UTF-8, so it is read as Windows-1252. If names look wrong, save it as UTF-8.",
+        path,
+    )
 
 
 def read_text(path: Path, max_bytes: int | None = None) -> str:

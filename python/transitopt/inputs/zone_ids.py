@@ -10,6 +10,7 @@ import numpy as np
 from transitopt._types import Indices
 
 _WHOLE_NUMBER = re.compile(r"0*(\d+)(?:[.,]0{1,2})?")
+_ROUND_NUMBER = re.compile(r"([1-9])e\+(\d\d)")  # as R writes 100000
 
 
 def match_zones(labels: Sequence[str], zone_ids: Sequence[str]) -> Indices:
@@ -33,8 +34,11 @@ def match_zones(labels: Sequence[str], zone_ids: Sequence[str]) -> Indices:
 
 
 def _loose_key(label: str) -> str:
-    number = _WHOLE_NUMBER.fullmatch(label)
-    return number[1] if number else unicodedata.normalize("NFKC", label).casefold()
+    if number := _WHOLE_NUMBER.fullmatch(label):
+        return number[1]
+    if number := _ROUND_NUMBER.fullmatch(label):
+        return number[1] + "0" * int(number[2])
+    return unicodedata.normalize("NFKC", label).casefold()
 
 
 def some(labels: Sequence[str], show: Callable[[str], str] = repr) -> str:

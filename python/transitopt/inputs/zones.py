@@ -73,6 +73,8 @@ def read_zones(
     columns = {name: named.get(name, name) for name in dataclasses.asdict(inputs.columns)}
     taken = {column_key(given) for given in named.values()}
     aliases = {alias: name for alias, name in _ALIASES.items() if alias not in taken}
+    if path.suffix.lower() in (".shp", ".gpkg", ".zip"):
+        raise input_error(path, "this format is not read; export the zones as GeoJSON or CSV")
     if path.suffix.lower() in (".geojson", ".json"):
         table, centres = read_geojson(path)
         table = table.with_aliases(aliases)
@@ -117,8 +119,11 @@ def _require_degrees(table: Table, lon: Floats, lat: Floats) -> None:
     valid = (np.abs(lon) <= 180) & (np.abs(lat) <= 90)
     if not valid.all():
         row = int(valid.argmin())
-        swapped = abs(lon[row]) <= 90 and abs(lat[row]) <= 180
-        reason = "they look swapped" if swapped else "convert projected coordinates to WGS 84"
+        reason = "convert projected coordinates to WGS 84"
+        if not np.isfinite((lon[row], lat[row])).all():
+            reason = "every zone needs a place"
+        elif abs(lon[row]) <= 90 and abs(lat[row]) <= 180:
+            reason = "they look swapped"
         cause = f"lon {lon[row]:.10g} and lat {lat[row]:.10g} are not degrees; {reason}"
         raise table.error(row, cause)
 

@@ -1,12 +1,12 @@
 """The quickest drives between zones."""
 
-import os
 from pathlib import Path
 
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from transitopt._core import shortest_paths
 from transitopt._types import Floats, Offsets
 from transitopt.errors import input_error
 from transitopt.inputs.bounds import MAX_ROAD_BYTES
@@ -22,7 +22,7 @@ _FARTHEST_JUNCTION_KM = 3
 
 
 def road_skims(
-    path: Path, zones: Zones, scenario: Scenario, remarks: Remarks
+    path: Path, zones: Zones, scenario: Scenario, remarks: Remarks, threads: int
 ) -> tuple[Floats, Floats]:
     """Free-flow minutes and km by origin and destination, infinite for zones off the map."""
     radius_km = scenario.journeys.earth_radius_km
@@ -44,7 +44,7 @@ def road_skims(
         f"Where no matrix gives them, drives follow the roads of {path.name} "
         "(© OpenStreetMap contributors) at the speed limits, slowed by each period's congestion."
     )
-    minutes, km = _quickest(graph, entries[nearest])
+    minutes, km = _quickest(graph, entries[nearest], threads)
     approach_km = np.where(off_map, np.inf, scenario.journeys.circuity * gap_km)
     both_ends_km = approach_km[:, None] + approach_km
     return minutes + 60 * both_ends_km / scenario.driving.speed_kmh, km + both_ends_km
@@ -79,13 +79,9 @@ def _entry_nodes(path: Path, graph: RoadGraph) -> Offsets:
     raise input_error(path, "holds no connected roads that are open to cars")
 
 
-def _quickest(graph: RoadGraph, nodes: Offsets) -> tuple[Floats, Floats]:
-    from transitopt._core import shortest_paths
-
+def _quickest(graph: RoadGraph, nodes: Offsets, threads: int) -> tuple[Floats, Floats]:
     order = np.argsort(graph.tail, kind="stable")
     first = np.searchsorted(graph.tail[order], np.arange(len(graph.lon) + 1)).astype(np.int32)
     km, ends = graph.km[order], nodes.astype(np.int32)
     head = graph.head[order].astype(np.int32)
-    return shortest_paths(
-        first, head, 60 * km / graph.kmh[order], km, ends, ends, os.cpu_count() or 1
-    )
+    return shortest_paths(first, head, 60 * km / graph.kmh[order], km, ends, ends, threads)
