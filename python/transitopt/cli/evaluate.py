@@ -30,7 +30,9 @@ def command(model_path: Path, plan_path: Path | None, as_json: bool, threads: in
     model = load(model_path, threads=threads)
     x = model.baseline if plan_path is None else read_plan(plan_path, model)
     if as_json:
-        click.echo(json.dumps(plan_figures(model, x), indent=2))
+        baseline = model.evaluate(model.baseline)
+        plan = baseline if plan_path is None else model.evaluate(x)
+        click.echo(json.dumps(plan_figures(model, x, plan, baseline), indent=2))
         return
 
     from transitopt.cli.comparison import print_comparison

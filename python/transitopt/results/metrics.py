@@ -28,9 +28,10 @@ class Metric:
         return NOT_APPLICABLE if math.isnan(self.value) else self.layout.format(self.value)
 
     def change_from(self, before: "Metric") -> str:
-        if self.layout.endswith("%}") and math.isfinite(self.value - before.value):
-            return f"{100 * (self.value - before.value):+z.1f} pt"
-        return relative_change(before.value, self.value)
+        change = share(self.value - before.value, before.value)
+        if not math.isfinite(change):
+            return NOT_APPLICABLE
+        return "0.0%" if abs(change) < 0.0005 else f"{change:+,.1%}"
 
 
 @dataclass(frozen=True)
@@ -41,11 +42,6 @@ class Section:
 
 def share(part: float, whole: float) -> float:
     return part / whole if whole > 0 else math.nan
-
-
-def relative_change(before: float, after: float) -> str:
-    change = share(after - before, before)
-    return f"{change:+z,.1%}" if math.isfinite(change) else NOT_APPLICABLE
 
 
 def pattern_dollars(network: Network, x: Floats) -> Floats:

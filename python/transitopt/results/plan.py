@@ -133,7 +133,7 @@ def _match_rows(table: Table, model: Model) -> list[int]:
 
 def _amounts(table: Table, column: str) -> Floats:
     values = table.numbers(column)
-    for row in np.flatnonzero(~(np.isfinite(values) & (values >= 0))):
+    for row in np.flatnonzero(~(np.isfinite(values) & (values >= 0))).tolist():
         cause = f"{column} must be a finite number of at least 0, not {table.texts(column)[row]}"
         raise table.error(row, cause)
     return values

@@ -3,7 +3,6 @@
 import dataclasses
 import json
 import os
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +18,6 @@ from transitopt.network.store import write_network
 from transitopt.results.plan import read_plan, write_plan
 from transitopt.results.record import Run, SearchRecord
 from transitopt.results.report.page import write_report
-from transitopt.results.summary import clockface_figures, plan_figures
 from transitopt.search.outcome import Result, Step
 
 FORMAT_VERSION = 1
@@ -39,6 +37,9 @@ def write_run(
 ) -> None:
     """Write the small and precious files first, in case the disk fills."""
     folder = Path(folder)
+    steps = [[getattr(step, column) for column in _HISTORY_COLUMNS] for step in result.history]
+    history = pd.DataFrame(steps, columns=_HISTORY_COLUMNS)
+    run = Run(model, result.x, clockface_x, SearchRecord.from_result(result), history)
     folder.mkdir(parents=True, exist_ok=True)
     write_plan(folder / PLAN, model, result.x)
     if clockface_x is None:
@@ -46,12 +47,11 @@ def write_run(
     else:
         write_plan(folder / CLOCKFACE, model, clockface_x)
     with replacing(folder / SUMMARY) as scratch:
-        scratch.write_text(json.dumps(_summary(model, result, clockface_x), indent=2) + "\n")
-    steps = [[getattr(step, column) for column in _HISTORY_COLUMNS] for step in result.history]
+        scratch.write_text(json.dumps(_summary(run), indent=2) + "\n")
     with replacing(folder / HISTORY) as scratch:
-        pd.DataFrame(steps, columns=_HISTORY_COLUMNS).to_csv(scratch, index=False)
+        history.to_csv(scratch, index=False)
     write_network(model._network, folder / NETWORK)
-    write_report(folder / REPORT, _read_files(folder, model, _read_summary(folder / SUMMARY)))
+    write_report(folder / REPORT, run)
 
 
 def read_run(folder: str | os.PathLike[str]) -> Run:
@@ -59,50 +59,32 @@ def read_run(folder: str | os.PathLike[str]) -> Run:
     if not (folder / SUMMARY).is_file():
         cause = f"not a run folder, as it has no {SUMMARY}" if folder.exists() else "no such folder"
         raise input_error(folder, f"{cause}; `transitopt optimize` writes one")
-    search = _read_summary(folder / SUMMARY)
-    run = _read_files(folder, load(folder / NETWORK), search)
-    if run.is_edited:
-        notices.info("%s was edited after the search; it is read as it stands.", folder / PLAN)
-    return run
-
-
-def _summary(model: Model, result: Result, clockface_x: Floats | None) -> dict[str, Any]:
-    figures = plan_figures(model, result.x)
-    clockface = None
-    if clockface_x is not None:
-        clockface = clockface_figures(model, clockface_x, figures["served"])
-    return {
-        "format_version": FORMAT_VERSION,
-        "version": version("transitopt"),
-        **figures,
-        "method": result.method,
-        "seed": int(result.seed),
-        "solver": result.solver,
-        "failed_solves": int(result.failed_solves),
-        "evaluations": int(result.evaluations),
-        "epochs": int(result.epochs),
-        "seconds": float(result.seconds),
-        "stop_reason": result.stop_reason,
-        "clockface": clockface,
-        "period_names": list(model.period_names),
-        "pattern_ids": list(model.pattern_ids),
-        "x": result.x.tolist(),
-        "first_epoch_x": result.first_epoch_x.tolist(),
-    }
-
-
-def _read_files(folder: Path, model: Model, search: SearchRecord) -> Run:
+    search, model = _read_summary(folder / SUMMARY), load(folder / NETWORK)
     for x in (search.x, search.first_epoch_x):
         if len(x) != len(model.baseline) or min(x) < 0:
             raise input_error(folder / SUMMARY, f"its plans do not fit {folder / NETWORK}")
     clockface = folder / CLOCKFACE
-    return Run(
+    run = Run(
         model=model,
         x=read_plan(folder / PLAN, model),
         clockface_x=read_plan(clockface, model) if clockface.exists() else None,
         search=search,
         history=_read_history(folder / HISTORY),
     )
+    if run.is_edited:
+        notices.info("%s was edited after the search; it is read as it stands.", folder / PLAN)
+    return run
+
+
+def _summary(run: Run) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        **run.figures,
+        **dataclasses.asdict(run.search),
+        "period_names": run.model.period_names,
+        "pattern_ids": run.model.pattern_ids,
+        "clockface": run.clockface_figures,
+    }
 
 
 def _read_summary(path: Path) -> SearchRecord:

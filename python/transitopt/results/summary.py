@@ -2,16 +2,13 @@
 
 from typing import Any
 
-import numpy as np
-
 from transitopt._types import Floats
 from transitopt.evaluation.model import Model
+from transitopt.evaluation.outcome import Evaluation
 
 
-def plan_figures(model: Model, x: Floats) -> dict[str, Any]:
+def plan_figures(model: Model, x: Floats, plan: Evaluation, baseline: Evaluation) -> dict[str, Any]:
     """Totals are for a day, and the flows of each period for an hour."""
-    plan = model.evaluate(x)
-    baseline = plan if np.array_equal(x, model.baseline) else model.evaluate(model.baseline)
     fleets = model._network.split(x)[1]
     return {
         "served": float(plan.served),
@@ -34,18 +31,4 @@ def plan_figures(model: Model, x: Floats) -> dict[str, Any]:
             }
             for index, period in enumerate(model._network.periods)
         ],
-    }
-
-
-def clockface_figures(
-    model: Model, clockface_x: Floats, continuous_served: float
-) -> dict[str, Any]:
-    """`loss` is the share of the continuous plan's riders that the clock-face plan gives up."""
-    served = float(model.evaluate(clockface_x).served)
-    return {
-        "served": served,
-        "cost": float(model._limits.cost(clockface_x, whole_vehicles=True)),
-        "loss": 1 - served / continuous_served if continuous_served > 0 else 0.0,
-        "violations": model._limits.violations(clockface_x, whole_vehicles=True),
-        "x": clockface_x.tolist(),
     }

@@ -22,7 +22,7 @@ def budget_data(budget: list[tuple[str, float, float]]) -> dict[str, Any]:
 
 def progress_data(history: pd.DataFrame, baseline_served: float) -> dict[str, Any] | None:
     """The best plan and each particle against time, as in the paper's Figure 4."""
-    steps = history[np.isfinite(history[["seconds", "served", "best_served"]]).all(axis="columns")]
+    steps = history.replace([np.inf, -np.inf], np.nan).dropna()
     if steps.empty:
         return None
     steps = steps.sort_values("seconds", kind="stable")

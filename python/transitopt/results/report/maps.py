@@ -11,7 +11,7 @@ from transitopt.results.frames import Comparison
 from transitopt.results.report.charts import plain
 from transitopt.results.report.tables import headway_text
 
-_MOST_LANDMARKS = 7
+_MOST_LANDMARKS = 8
 
 
 def map_data(
@@ -24,13 +24,15 @@ def map_data(
         calls.tolist() for calls in np.split(patterns.call_stop, patterns.first_call[1:-1])
     ]
     spans = zip(patterns.first_direction[:-1], patterns.first_direction[1:], strict=True)
-    served_km = stop_km[patterns.call_stop]
+    zone_km = _projected(network, zones.lon, zones.lat)
+    has_riders = (day["riders"] + day["baseline_riders"] > 0).to_numpy()
+    shown_km = np.vstack((stop_km[patterns.call_stop], zone_km[has_riders]))
     return {
         "stops": stop_km.tolist(),
-        "extent": [served_km.min(axis=0).tolist(), served_km.max(axis=0).tolist()],
+        "extent": [shown_km.min(axis=0).tolist(), shown_km.max(axis=0).tolist()],
         "landmarks": _landmarks(network, stop_km, comparison),
         "lines": [directions[first:end] for first, end in spans],
-        "zones": _projected(network, zones.lon, zones.lat).tolist(),
+        "zones": zone_km.tolist(),
         "zoneIds": [plain(zone) for zone in zones.ids],
         "periods": [_period(name, comparison, routes) for name in comparison.periods["period"]],
         "losers": {
@@ -84,7 +86,7 @@ def _projected(network: Network, lon: Floats, lat: Floats) -> Floats:
     stops = network.stops
     east = ((lon - stops.lon[0] + 180) % 360 - 180) * np.cos(np.radians(np.median(stops.lat)))
     degrees = np.column_stack((east, lat - stops.lat[0]))
-    return (np.radians(degrees) * network.settings.journeys.earth_radius_km).round(2)
+    return np.round(np.radians(degrees) * network.settings.journeys.earth_radius_km, 2)
 
 
 def _landmarks(network: Network, stop_km: Floats, comparison: Comparison) -> list[dict[str, Any]]:
@@ -94,11 +96,12 @@ def _landmarks(network: Network, stop_km: Floats, comparison: Comparison) -> lis
     use = (hops["baseline_load"] - previous).abs().groupby(hops["from_stop_id"]).sum()
     use = use.reindex(network.stops.ids, fill_value=0)
     spacing_km = np.ptp(stop_km[network.patterns.call_stop], axis=0).max() / 4
-    left = use.to_numpy() * np.array([bool(name) for name in network.stops.names])
+    is_named = np.not_equal(network.stops.names, network.stops.ids)
+    left = use.to_numpy() * is_named
     landmarks: list[dict[str, Any]] = []
     while len(landmarks) < _MOST_LANDMARKS and left.any():
         stop = int(left.argmax())
         name = network.stops.names[stop]
         landmarks.append({"stop": stop, "name": plain(name if len(name) < 25 else name[:22] + "…")})
         left[np.hypot(*(stop_km - stop_km[stop]).T) <= spacing_km] = 0
-    return landmarks
+    return landmarks[1:]  # The busiest is the centre, where a name would hide the most.

@@ -11,51 +11,40 @@ from plotly.offline import get_plotlyjs
 
 from transitopt._files import replacing
 from transitopt.results import losers
-from transitopt.results.frames import Comparison
 from transitopt.results.metrics import NOT_APPLICABLE, share
 from transitopt.results.record import Run
 from transitopt.results.report import charts, maps, tables
-from transitopt.results.summary import clockface_figures, plan_figures
 
 
 def write_report(path: Path, run: Run) -> None:
-    model, network = run.model, run.model._network
-    comparison = Comparison(model, run.x)
-    routes = tables.routes(run, comparison)
+    network, comparison, plan = run.model._network, run.comparison, run.figures
+    routes = tables.routes(run)
     zones = tables.zones_by_day(network, comparison)
-    budget = tables.budget(network, run.x, routes)
-    clockface = None
-    if run.clockface_x is not None:
-        clockface = clockface_figures(model, run.clockface_x, run.search.served)
-
-    page = (
-        _environment()
-        .get_template("report.html")
-        .render(
-            run=run,
-            network=network,
-            plan=plan_figures(model, run.x),
-            searched_x=np.array(run.search.x),
-            clockface=clockface,
-            budget=budget,
-            summaries=tables.summaries(run),
-            routes=routes,
-            modes=tables.modes(routes),
-            totals=tables.totals(network, comparison, zones),
-            hardest_hit=tables.hardest_hit(network, zones),
-            settings=tables.settings(network),
-            thresholds=losers,
-            same_share=tables.SAME_SHARE,
-            version=version("transitopt"),
-            plotly=Markup(get_plotlyjs()),
-            data={
-                "maps": maps.map_data(network, comparison, routes, zones),
-                "budget": charts.budget_data(budget),
-                "progress": charts.progress_data(
-                    run.history, model.evaluate(model.baseline).served
-                ),
-            },
-        )
+    modes = tables.modes(network, routes)
+    budget = tables.budget(network, run.x, modes)
+    template = _environment().get_template("report.html")
+    page = template.render(
+        run=run,
+        network=network,
+        plan=plan,
+        searched_x=np.array(run.search.x),
+        clockface=run.clockface_figures,
+        budget=budget,
+        summaries=tables.summaries(run),
+        routes=routes,
+        modes=modes,
+        totals=tables.totals(network, comparison, zones),
+        hardest_hit=tables.hardest_hit(network, zones),
+        settings=tables.settings(network),
+        thresholds=losers,
+        same_share=tables.SAME_SHARE,
+        version=version("transitopt"),
+        plotly=Markup(get_plotlyjs()),
+        data={
+            "maps": maps.map_data(network, comparison, routes, zones),
+            "budget": charts.budget_data(budget),
+            "progress": charts.progress_data(run.history, plan["baseline_served"]),
+        },
     )
     with replacing(path) as scratch:
         scratch.write_text(page, encoding="utf-8")

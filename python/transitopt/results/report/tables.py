@@ -26,17 +26,18 @@ def headway_text(minutes: float) -> str:
 
 def summaries(run: Run) -> dict[str, list[Section]]:
     """The columns of the paper's Table 4, by heading."""
-    plans = {"Today": run.model.baseline}
+    model = run.model
+    plans = {"Today": (model.baseline, run.comparison._baseline)}
     if run.search.first_epoch_x != run.search.x:
-        plans["First epoch"] = np.array(run.search.first_epoch_x)
-    plans["Plan"] = run.x
-    network = run.model._network
-    return {name: summarise(network, x, run.model.evaluate(x)) for name, x in plans.items()}
+        first_epoch_x = np.array(run.search.first_epoch_x)
+        plans["First epoch"] = (first_epoch_x, model.evaluate(first_epoch_x))
+    plans["Plan"] = (run.x, run.comparison._plan)
+    return {name: summarise(model._network, *plan) for name, plan in plans.items()}
 
 
-def routes(run: Run, comparison: Comparison) -> pd.DataFrame:
+def routes(run: Run) -> pd.DataFrame:
     """The comparison's routes, with a word for each one's change and its clock-face headway."""
-    table = comparison.routes
+    table = run.comparison.routes
     before, after = table["baseline_frequency"], table["frequency"]
     changes = {
         "idle": (before == 0) & (after == 0),
@@ -46,21 +47,21 @@ def routes(run: Run, comparison: Comparison) -> pd.DataFrame:
     }
     table = table.assign(change=np.select(list(changes.values()), list(changes), "same"))
     if run.clockface_x is not None:
-        table["clockface_minutes"] = Comparison(run.model, run.clockface_x).routes[
-            "headway_minutes"
-        ]
+        table["clockface_minutes"] = 60 / pd.Series(run.clockface_x[: len(table)])
     return table
 
 
-def modes(routes: pd.DataFrame) -> pd.DataFrame:
+def modes(network: Network, routes: pd.DataFrame) -> pd.DataFrame:
+    """Sums for each mode and period, with the modes in the network's order."""
     sums = ["vehicles", "boardings", "rejections", "cost"]
     columns = sums + [f"baseline_{name}" for name in sums]
-    return routes.groupby(["period", "mode"], sort=False)[columns].sum().reset_index()
+    order = np.argsort(np.tile(network.patterns.mode, len(network.periods)), kind="stable")
+    return routes.iloc[order].groupby(["mode", "period"], sort=False)[columns].sum().reset_index()
 
 
-def budget(network: Network, x: Floats, routes: pd.DataFrame) -> list[tuple[str, float, float]]:
+def budget(network: Network, x: Floats, modes: pd.DataFrame) -> list[tuple[str, float, float]]:
     """Each mode and the feeders, with dollars a day today and in the plan."""
-    by_mode = routes.groupby("mode", sort=False)[["baseline_cost", "cost"]].sum()
+    by_mode = modes.groupby("mode", sort=False)[["baseline_cost", "cost"]].sum()
     feeders = ("SAV feeders", 0.0, float(fleet_dollars(network, x).sum()))
     return [*by_mode.itertuples(name=None), feeders]
 

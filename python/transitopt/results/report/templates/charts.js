@@ -6,21 +6,24 @@ const colour = (name) => pageStyle.getPropertyValue(`--${name}`).trim();
 const figure = (value) => value.toLocaleString("en-US", { maximumFractionDigits: Math.abs(value) < 10 ? 1 : 0 });
 const plots = new Map(); // each plot's element, and the layout that it needs at a given width
 
+// Plotly throws at no width, which a hidden frame or a full-page screenshot briefly gives.
+const widthOf = (element) => Math.max(element.clientWidth, 200);
+
 function draw(element, traces, layout, atWidth, config = { displayModeBar: false }) {
   const shared = {
     font: { family: pageStyle.fontFamily, size: 12, color: colour("ink") },
     hovermode: "closest",
     hoverlabel: { bgcolor: "#fff", bordercolor: colour("today"), align: "left", font: { color: colour("ink") } },
     dragmode: false,
-    width: element.clientWidth,
+    width: widthOf(element),
   };
   plots.set(element, atWidth);
-  return Plotly.newPlot(element, traces, { ...shared, ...layout, ...atWidth(element.clientWidth) }, { showTips: false, ...config });
+  return Plotly.newPlot(element, traces, { ...shared, ...layout, ...atWidth(widthOf(element)) }, { showTips: false, ...config });
 }
 
 function fitPlots() {
   for (const [element, atWidth] of plots) {
-    const width = element.clientWidth;
+    const width = widthOf(element);
     if (width !== element.layout.width) Plotly.relayout(element, { width, ...atWidth(width) });
   }
 }
@@ -51,18 +54,18 @@ function drawProgress({ unit, baseline, best, particles }) {
   const traces = particles.map(({ number, x, y }, index) => ({
     x, y, name: "Each particle (trial plan)", legendgroup: "particles", showlegend: index === 0,
     mode: x.length < 40 ? "lines+markers" : "lines", hovertemplate: hover(`Particle ${number}`),
-    line: { color: colour("today"), width: 0.8 }, marker: { size: 3 },
+    line: { color: colour("today"), width: 0.8 }, marker: { size: 5 },
   }));
   traces.push(
     { x: [0, best.x.at(-1)], y: [baseline, baseline], name: "Today", mode: "lines", hoverinfo: "skip", line: { color: colour("muted"), width: 1.5, dash: "dash" } },
     { ...best, name: "Best plan so far", mode: best.x.length > 1 ? "lines" : "markers", hovertemplate: hover("Best"), line: { color: colour("plan"), width: 2.5, shape: "hv" } },
   );
-  const axis = { gridcolor: colour("rule"), zeroline: false, automargin: true, fixedrange: true };
+  const axis = { gridcolor: colour("rule"), zeroline: false, automargin: true, fixedrange: true, ticklabelstandoff: 4 };
   const layout = {
     margin: { l: 10, r: 10, t: 30, b: 40 },
     legend: { ...topLegend, traceorder: "reversed" },
     xaxis: { ...axis, title: { text: `Search time, ${unit}` }, rangemode: "tozero", showgrid: false },
-    yaxis: { ...axis, title: { text: "Riders served a day" }, tickformat: ",~r" },
+    yaxis: { ...axis, title: { text: "Riders served a day", standoff: 14 }, tickformat: ",~r" },
   };
   draw(document.getElementById("progress-chart"), traces, layout, () => ({ height: 340 }));
 }

@@ -2,14 +2,17 @@
 
 const city = data.maps;
 const [[west, south], [east, north]] = city.extent;
-const spanKm = Math.max(east - west, north - south, 1);
 const greatest = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
 const coordinates = (points) => ({ x: points.map((point) => point[0]), y: points.map((point) => point[1]) });
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 
+// The frame follows the city's shape, within reason.
+const heightShare = clamp((north - south + 1) / (east - west + 1), 0.8, 1.15);
+const frameKm = 1.14 * Math.max(east - west, (north - south) / heightShare, 1);
+
 // A crowded map needs finer marks.
-const widestLine = clamp(45 / Math.sqrt(city.lines.length), 2.5, 6);
-const widestCircle = clamp(450 / Math.sqrt(city.zones.length), 14, 28);
+const widestLine = clamp(45 / Math.sqrt(city.lines.length), 3.5, 6);
+const widestCircle = clamp(450 / Math.sqrt(city.zones.length), 18, 28);
 const topFrequency = greatest(city.periods.flatMap((period) => period.frequency));
 const lineWidth = (frequency) => 0.5 + Math.round((4 * (widestLine - 0.5) * frequency) / topFrequency) / 4;
 const diameter = (value, top, widest) => Math.max(2, widest * Math.sqrt(Math.abs(value) / top));
@@ -26,7 +29,7 @@ const paths = city.lines.map((directions) =>
     const points = [city.stops[stops[0]]];
     for (const stop of stops.slice(1)) {
       const [[fromX, fromY], [toX, toY]] = [points.at(-1), city.stops[stop]];
-      const steps = Math.ceil((100 * Math.hypot(toX - fromX, toY - fromY)) / spanKm);
+      const steps = Math.ceil((100 * Math.hypot(toX - fromX, toY - fromY)) / frameKm);
       for (let step = 1; step <= steps; step++) {
         points.push([fromX + ((toX - fromX) * step) / steps, fromY + ((toY - fromY) * step) / steps]);
       }
@@ -68,7 +71,8 @@ const backdrop = () => ({ ...coordinates(paths.flat()), mode: "lines", hoverinfo
 
 function sizeKey(top, unit, shape, style) {
   const values = [roundDown(top / 4), roundDown(top)];
-  return values.map((value) => `<span><i class="${shape}" style="${style(value)}"></i>${value.toLocaleString("en-US")}</span>`).join("") + `<span>${unit}</span>`;
+  const samples = values.map((value) => `<i class="${shape}" style="${style(value)}"></i>${value.toLocaleString("en-US")}`);
+  return `<span>${samples.join("")} ${unit}</span>`;
 }
 
 const circleKey = (top, widest, unit, shape = "dot") =>
@@ -81,7 +85,7 @@ const mapKinds = {
       point: city.stops[stop], value: period.feederLegs[index],
       label: `<b>${period.stationNames[index]}</b><br>${figure(period.feederLegs[index])} feeder rides an hour`,
     }));
-    const widest = 2.4 * widestLine + 3;
+    const widest = 2.4 * widestLine + 2;
     const ring = { color: "#fff", opacity: 1, line: { color: colour("station"), width: 0.8 } };
     return {
       traces: [...routeTraces(period), circles("station", stations, top, widest, ring)],
@@ -137,18 +141,27 @@ async function drawMap(element) {
   const { traces, key } = mapKinds[element.dataset.kind](city.periods[element.dataset.period]);
   const holder = element.closest("figure");
   holder.querySelector(".sizes").innerHTML = key;
-  const axis = (middle) => ({ visible: false, range: [middle - 0.57 * spanKm, middle + 0.57 * spanKm] });
+  const axis = (middle, km) => ({ visible: false, range: [middle - km / 2, middle + km / 2] });
   const layout = {
     margin: { l: 0, r: 0, t: 0, b: 0 },
     showlegend: false,
     // On a touch screen a drag must scroll the page, until the reader picks the pan button.
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "pan",
     modebar: { bgcolor: "#fff", color: colour("same"), activecolor: colour("ink") },
-    xaxis: axis((west + east) / 2),
-    yaxis: { ...axis((south + north) / 2), scaleanchor: "x" },
+    xaxis: axis((west + east) / 2, frameKm),
+    yaxis: { ...axis((south + north) / 2, frameKm * heightShare), scaleanchor: "x" },
   };
-  const config = { displayModeBar: true, displaylogo: false, doubleClick: "reset", modeBarButtons: [["zoomIn2d", "zoomOut2d", "zoom2d", "pan2d", "resetScale2d"]] };
-  await draw(element, [...traces, landmarks()], layout, (width) => ({ height: width }), config);
+  const enlarge = {
+    name: "enlarge", title: "Enlarge or shrink the map", icon: Plotly.Icons.autoscale,
+    click() {
+      holder.classList.toggle("enlarged");
+      fitPlots();
+    },
+  };
+  const buttons = ["zoomIn2d", "zoomOut2d", "zoom2d", "pan2d", "resetScale2d", enlarge];
+  const config = { displayModeBar: true, displaylogo: false, doubleClick: "reset", modeBarButtons: [buttons] };
+  const atWidth = (width) => ({ height: Math.min(Math.round(width * heightShare), 900) });
+  await draw(element, [...traces, landmarks()], layout, atWidth, config);
   showScale(element);
   element.on("plotly_relayout", () => showScale(element));
   holder.addEventListener("change", ({ target }) => {

@@ -28,5 +28,8 @@ function filterRoutes(query) {
   }
 }
 
-sorters.forEach((heading) => heading.addEventListener("click", () => sortRoutes(heading)));
+for (const heading of sorters) {
+  heading.addEventListener("click", () => sortRoutes(heading));
+  heading.addEventListener("keydown", (event) => event.key === "Enter" && sortRoutes(heading));
+}
 document.getElementById("route-filter").addEventListener("input", (event) => filterRoutes(event.target.value));
