@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from transitopt._checked import SettingError
 from transitopt._files import replacing
 from transitopt._types import Floats
 from transitopt.errors import input_error, notices
@@ -18,6 +17,7 @@ from transitopt.network.store import write_network
 from transitopt.results.plan import read_plan, write_plan
 from transitopt.results.record import Run, SearchRecord
 from transitopt.results.report.page import write_report
+from transitopt.results.versioned import read_versioned
 from transitopt.search.outcome import Result, Step
 
 FORMAT_VERSION = 1
@@ -88,21 +88,7 @@ def _summary(run: Run) -> dict[str, Any]:
 
 
 def _read_summary(path: Path) -> SearchRecord:
-    try:
-        summary = json.loads(path.read_bytes())
-    except ValueError as error:
-        raise input_error(path, f"damaged, as it is not JSON: {error}") from error
-    stored = summary.get("format_version") if isinstance(summary, dict) else None
-    if not isinstance(stored, int):
-        raise input_error(path, "not the summary of a run, as it has no format_version")
-    if stored > FORMAT_VERSION:
-        cause = f"format version {stored} is newer than {FORMAT_VERSION}; upgrade transitopt"
-        raise input_error(path, cause)
-    keys = [field.name for field in dataclasses.fields(SearchRecord)]
-    try:
-        return SearchRecord.from_table({key: summary[key] for key in keys if key in summary})
-    except SettingError as error:
-        raise input_error(path, error.cause, f"key {error.key}") from error
+    return read_versioned(path, SearchRecord, FORMAT_VERSION, "the summary of a run")
 
 
 def _read_history(path: Path) -> pd.DataFrame:

@@ -5,10 +5,10 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-from transitopt._checked import Checked, SettingError
+from transitopt._checked import Checked
 from transitopt._files import replacing
-from transitopt.errors import input_error
 from transitopt.results.sweep.setting import value_text
+from transitopt.results.versioned import read_versioned
 from transitopt.search.options import Options
 
 FORMAT_VERSION = 1
@@ -46,21 +46,7 @@ def write_sweep(folder: Path, sweep: Sweep) -> None:
 
 
 def read_sweep(folder: Path) -> Sweep:
-    path = folder / RECORD
-    try:
-        table = json.loads(path.read_bytes())
-    except ValueError as error:
-        raise input_error(path, f"damaged, as it is not JSON: {error}") from error
-    version = table.get("format_version") if isinstance(table, dict) else None
-    if not isinstance(version, int):
-        raise input_error(path, "not the record of a sweep, as it has no format_version")
-    if version > FORMAT_VERSION:
-        cause = f"format version {version} is newer than {FORMAT_VERSION}; upgrade transitopt"
-        raise input_error(path, cause)
-    try:
-        sweep = Sweep.from_table(table)
-    except SettingError as error:
-        raise input_error(path, error.cause, f"key {error.key}") from error
+    sweep = read_versioned(folder / RECORD, Sweep, FORMAT_VERSION, "the record of a sweep")
     # Where the searches run is no part of the sweep, so it is chosen anew each time.
     options = dataclasses.replace(sweep.options, workers=None, scheduler=None)
     return dataclasses.replace(sweep, options=options)
