@@ -86,7 +86,7 @@ def _cheapest_cover(
         ]
         solution = optimize.milp(
             np.append(dollars[period], none),
-            integrality=np.append(np.ones(pattern_count), none),
+            integrality=1,
             bounds=(np.append(required[period], none), np.append(allowed[period], all_zones)),
             constraints=[
                 optimize.LinearConstraint(covered_only_if_reached, ub=0),
