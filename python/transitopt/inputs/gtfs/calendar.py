@@ -4,6 +4,7 @@ import datetime
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from transitopt.inputs.gtfs.table import Column, Table, read_table
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _ADDED = 1
+_Days = TypeVar("_Days", int, Offsets)
 
 
 @dataclass(frozen=True)
@@ -40,19 +42,21 @@ class Calendar:
         last_day = max(weeks["end_date"].max(initial=0), exceptions["date"].max(initial=0))
         trips = np.zeros(last_day + 2, dtype=np.int64)
         weights = np.array([trips_of_service.get(s, 0) for s in weeks["service_id"]], np.int64)
+        first_day = weeks["start_date"].min(initial=last_day)
+        days = np.arange(first_day, len(trips))
         for weekday, column in enumerate(_WEEKDAYS):
             runs = (weeks[column] == 1) & (weeks["start_date"] <= weeks["end_date"])
-            steps = np.zeros_like(trips)
-            np.add.at(steps, weeks["start_date"][runs], weights[runs])
-            np.add.at(steps, weeks["end_date"][runs] + 1, -weights[runs])
-            trips[weekday + 1 :: 7] += steps.cumsum()[weekday + 1 :: 7]  # day 1 is a Monday
+            steps = np.zeros_like(days)
+            np.add.at(steps, weeks["start_date"][runs] - first_day, weights[runs])
+            np.add.at(steps, weeks["end_date"][runs] + 1 - first_day, -weights[runs])
+            trips[days] += steps.cumsum() * (_weekday(days) == weekday)
         row_of = {service: row for row, service in enumerate(weeks["service_id"])}
         columns = (exceptions[key].tolist() for key in ("service_id", "date", "exception_type"))
         for service, day, kind in zip(*columns, strict=True):
             row = row_of.get(service)
             usual = row is not None and bool(
                 weeks["start_date"][row] <= day <= weeks["end_date"][row]
-                and weeks[_WEEKDAYS[(day - 1) % 7]][row]
+                and weeks[_WEEKDAYS[_weekday(day)]][row]
             )
             trips[day] += ((kind == _ADDED) - usual) * trips_of_service.get(service, 0)
         return trips
@@ -81,11 +85,11 @@ def typical_date(trips_by_day: Sequence[Offsets]) -> datetime.date | None:
     days = np.flatnonzero(counts.all(axis=0))
     if not len(days):
         return None
-    days = _preferring(days, (days - 1) % 7 < 5)
+    days = _preferring(days, _weekday(days) < 5)
     # A lone service that runs on for years after the rest is common, but it is not typical.
     totals = counts.sum(axis=0)
     days = _preferring(days, 2 * totals[days] > totals[days].max())
-    days = _preferring(days, np.isin((days - 1) % 7, (1, 2, 3)))
+    days = _preferring(days, np.isin(_weekday(days), (1, 2, 3)))
     # Many calendars start on New Year's Day, and few of them mark it as a holiday.
     first = datetime.date.fromordinal(days[0])
     if (first.month, first.day) == (1, 1):
@@ -93,6 +97,11 @@ def typical_date(trips_by_day: Sequence[Offsets]) -> datetime.date | None:
     how_often = Counter(totals[days].tolist())
     usual = max(how_often, key=lambda total: (how_often[total], total))
     return datetime.date.fromordinal(days[totals[days] == usual][0])
+
+
+def _weekday(day: _Days) -> _Days:
+    """Monday is 0, and day 1 was one."""
+    return (day - 1) % 7
 
 
 def _preferring(days: Offsets, preferred: Flags) -> Offsets:

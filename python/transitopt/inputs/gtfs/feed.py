@@ -39,7 +39,7 @@ class Feed:
             raise input_error(self.archive.path, "by its calendar, no trip runs on any date")
         return trips
 
-    @property
+    @cached_property
     def date_range(self) -> tuple[datetime.date, datetime.date]:
         days = np.flatnonzero(self.trips_by_day)
         return datetime.date.fromordinal(days[0]), datetime.date.fromordinal(days[-1])

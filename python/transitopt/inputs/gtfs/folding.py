@@ -39,6 +39,11 @@ class Direction:
     def direction_id(self) -> int:
         return max(self.variants, key=lambda variant: variant.trips).direction_id
 
+    @property
+    def order(self) -> tuple[int, list[int]]:
+        """A sort key that is the same with or without parent stations."""
+        return self.direction_id, self.variants[0].stops.tolist()
+
     def take_in(self, guest: "Direction", stations: Stations) -> None:
         self.stations = stations
         self.longest_km = max(self.longest_km, guest.longest_km)
@@ -62,7 +67,7 @@ def fold(variants: list[Variant], station_of: Indices, points: Points) -> list[D
         for stations, own in alike.items()
     ]
     # What runs only outside the periods comes last, so that it cannot shape the service in them.
-    guests.sort(key=lambda d: (not d.runs_in_a_period, -len(d.stations), -d.trips, d.stations))
+    guests.sort(key=lambda d: (not d.runs_in_a_period, -len(d.stations), -d.trips))
     directions: list[Direction] = []
     for guest in guests:
         if not _fold_into(directions, guest, points):

@@ -27,9 +27,9 @@ def pair(directions: list[Direction], points: Points) -> list[tuple[Direction, .
             pairs.append([single.pop(there), single.pop(back)])
     if len(single) == 2 and _loosely_opposed(list(single.values()), traces[list(single)]):
         pairs.append([single.pop(number) for number in list(single)])
-    patterns = [tuple(sorted(two, key=lambda d: (d.direction_id, d.stations))) for two in pairs]
+    patterns = [tuple(sorted(two, key=lambda d: d.order)) for two in pairs]
     patterns += [(direction,) for direction in single.values()]
-    return sorted(patterns, key=lambda p: (-sum(d.trips for d in p), min(d.stations for d in p)))
+    return sorted(patterns, key=lambda p: (-sum(d.trips for d in p), min(d.order[1] for d in p)))
 
 
 def _mirror_images(directions: list[Direction], traces: Floats) -> list[tuple[float, int, int]]:

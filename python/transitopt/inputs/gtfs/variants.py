@@ -67,4 +67,5 @@ def variants_by_route(
         )
 
     for route in sorted(alike):
-        yield route, [gather(trips) for _, trips in sorted(alike[route].items())]
+        variants = map(gather, alike[route].values())
+        yield route, sorted(variants, key=lambda variant: variant.stops.tolist())
