@@ -30,9 +30,14 @@ def summary(run):
     return json.loads((run / "summary.json").read_text())
 
 
-def epochs_saved(run):
+def wait_for_epochs(process, run, epochs):
     path = run / "checkpoint.npz"
-    return read_checkpoint(path).tally["epochs"] if path.exists() else -1
+
+    def are_saved():
+        assert process.poll() is None, process.stderr.read()
+        return path.exists() and read_checkpoint(path).tally["epochs"] >= epochs
+
+    wait_until(are_saved)
 
 
 def test_a_run_writes_its_folder_and_names_its_solver(town, optimize, run, one_solve_a_particle):
@@ -84,7 +89,7 @@ def test_kill_9_and_resume_ends_as_an_undisturbed_run(town, town_file, optimize,
     flags = ["--method", "pso", "--particles", 2, "--epochs", 120, "--seed", 4, "--resume"]
     for epochs, more in ((0, []), (20, ["--workers", 2])):
         with start_command("optimize", town_file, "-o", run, *flags, *more) as process:
-            wait_until(lambda epochs=epochs: epochs_saved(run) >= epochs)
+            wait_for_epochs(process, run, epochs)
             children = psutil.Process(process.pid).children(recursive=True)
             process.kill()
         wait_until(lambda children=children: not any(map(is_alive, children)))
@@ -108,7 +113,7 @@ def is_alive(process):
 def test_ctrl_c_writes_the_best_plan_so_far(town, town_file, run):
     flags = ["--method", "paper", "--particles", 1, "--epochs", 10**6]
     with start_command("optimize", town_file, "-o", run, *flags) as process:
-        wait_until(lambda: epochs_saved(run) >= 1)
+        wait_for_epochs(process, run, 1)
         process.send_signal(signal.SIGINT)
         output, errors = process.communicate()
 

@@ -37,6 +37,15 @@ def test_workers_share_the_file_and_the_cores_and_end_with_the_search(
     assert not any(map(psutil.pid_exists, pids))
 
 
+def test_tasks_that_would_not_fit_in_memory_together_take_turns(town, monkeypatch):
+    with open_executor(town, Options(), never) as execute:
+        assert [threads for _, threads, _ in execute([Describe()] * 2)] == [1, 1]
+
+    monkeypatch.setattr(executors, "machine_bytes", lambda: 300e6)  # Python alone needs 200 MB
+    with open_executor(town, Options(), never) as execute:
+        assert [threads for _, threads, _ in execute([Describe()] * 2)] == [2, 2]
+
+
 def test_the_task_of_a_killed_worker_is_run_again_but_not_for_ever(town, tmp_path, monkeypatch):
     monkeypatch.setattr(executors, "_ATTEMPTS", 2)
     with open_executor(town, Options(workers=1), never) as execute:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from transitopt.errors import InputError, notices
+from transitopt.evaluation.memory import machine_bytes, needed_bytes
 from transitopt.evaluation.model import Model
 from transitopt.evaluation.threads import usable_cores
 from transitopt.loading import load
@@ -43,12 +44,19 @@ def open_executor(
 
 @contextmanager
 def _in_threads(model: Model, time_is_up: TimeIsUp) -> Iterator[Executor]:
+    abreast = min(model.threads, _tasks_that_fit_in_memory(model))
+
     def execute(tasks: Sequence[Task[Any]]) -> Iterator[Any]:
-        share = model._with_threads(_thread_share(model, len(tasks)))
+        share = model._with_threads(_thread_share(model, min(abreast, len(tasks))))
         return pool.map(lambda task: None if time_is_up() else task.run(share, time_is_up), tasks)
 
-    with ThreadPoolExecutor(model.threads) as pool:
+    with ThreadPoolExecutor(abreast) as pool:
         yield execute
+
+
+def _tasks_that_fit_in_memory(model: Model) -> int:
+    """Each has a workspace of its own, and perhaps a solver's process."""
+    return max(1, int(machine_bytes() // needed_bytes(model._network, threads=1)))
 
 
 def _thread_share(model: Model, side_by_side: int) -> int:
@@ -57,9 +65,9 @@ def _thread_share(model: Model, side_by_side: int) -> int:
 
 @contextmanager
 def _in_processes(model: Model, workers: int, time_is_up: TimeIsUp) -> Iterator[Executor]:
-    if workers > usable_cores():
-        workers = usable_cores()
-        notices.info("using %d worker(s), since there are no more cores", workers)
+    if workers > (most := min(usable_cores(), _tasks_that_fit_in_memory(model))):
+        workers = most
+        notices.info("using %d worker(s), since the cores or the memory allow no more", workers)
     idle: queue.LifoQueue[Child] = queue.LifoQueue()
 
     def run(task: Task[Any], threads: int) -> Any:
