@@ -18,6 +18,10 @@ add_compile_options(-Wall -Wextra -Wno-psabi -ffp-contract=off)
 
 find_package(Threads REQUIRED)
 add_library(core STATIC
+  csrc/annealing/journey_pool.cpp
+  csrc/annealing/moves.cpp
+  csrc/annealing/pooled_flows.cpp
+  csrc/annealing/pooled_plan.cpp
   csrc/batch_search.cpp
   csrc/dijkstra.cpp
   csrc/dominance.cpp
@@ -53,6 +57,7 @@ else()
   set(PYBIND11_FINDPYTHON ON)
   find_package(pybind11 CONFIG REQUIRED)
   pybind11_add_module(_core
+    csrc/bindings/annealing.cpp
     csrc/bindings/module.cpp
     csrc/bindings/routing.cpp)
   target_link_libraries(_core PRIVATE core)

@@ -76,3 +76,58 @@ class Routes:
         """Fill `sums` with the values by call, added up along each pair's journey."""
     def seconds(self) -> tuple[float, float]:
         """The time that the last search's threads spent on labels and on tracing journeys."""
+
+class JourneyPool:
+    """The journeys that several searches have found for some pairs."""
+
+    def __init__(self, first_call: Indices, pairs: int) -> None: ...
+    def add(
+        self,
+        routes: Routes,
+        columns: Indices,
+        kinds: _Bytes,
+        minutes: Floats,
+        feeder_minutes: Floats,
+        pattern_waits: Floats,
+    ) -> None:
+        """Add the journeys of `kinds`. The pool's pairs are the search's `columns`."""
+
+class PlanTerms:
+    """A period's rules and rates, as csrc/annealing/pooled_plan.hpp explains them."""
+
+    capacity: list[float]
+    cycle_hours: list[float]
+    vehicle_dollars: list[float]
+    lowest_running: list[float]
+    highest: list[float]
+    may_stop: list[bool]
+    levels: list[list[float]]
+    caps_counted_in: list[list[int]]
+    zones_covered: list[list[int]]
+    households: list[float]
+    least_households: float
+    limits: list[float]
+    steepness: float
+    wait_at_one_an_hour: float
+    feeder_wait_weight: float
+    feeder_dollars: float
+    occupancy: float
+    corner_waits: list[float]
+    corner_utilisations: list[float]
+
+class PooledPlan:
+    """One period's plan, judged by a pool. An infinite wait stands for no fleet."""
+
+    def __init__(self, pool: JourneyPool, market: Floats, terms: PlanTerms) -> None: ...
+    def set(self, frequencies: Floats, wait: float, /) -> None: ...
+    def match(self, hop_loads: Floats, feeder_minutes: float, /) -> None: ...
+    def set_prices(self, prices: Floats, stiffnesses: Floats, /) -> None: ...
+    def set_softness(self, departures: float, /) -> None: ...
+    def sweep(self, seed: int, reach: float, /) -> None: ...
+    def kick(self, seed: int, count: int, temperature: float, /) -> None: ...
+    def served(self) -> float: ...
+    def usage(self) -> list[float]:
+        """Dollars an hour, the fleet, and the vehicles of each cap."""
+    def frequencies(self) -> list[float]: ...
+    def feeder_wait(self) -> float: ...
+    def work(self) -> int: ...

@@ -1,0 +1,86 @@
+#include "annealing/journey_pool.hpp"
+
+#include <algorithm>
+
+namespace transitopt {
+namespace {
+
+std::span<const PooledRide> rides_of(const PooledJourney& journey) {
+    return {journey.rides.data(), journey.ride_count};
+}
+
+// Journeys that pay the same waits under every plan, of which only the cheapest matters.
+bool same_waits(const PooledJourney& a, const PooledJourney& b) {
+    return a.feeder_legs == b.feeder_legs &&
+           std::ranges::equal(rides_of(a), rides_of(b), {}, &PooledRide::pattern,
+                              &PooledRide::pattern);
+}
+
+// The order of the tie rule, as far as the patterns show it.
+bool comes_first(const PooledJourney& a, const PooledJourney& b) {
+    return std::ranges::lexicographical_compare(rides_of(a), rides_of(b), {}, &PooledRide::pattern,
+                                                &PooledRide::pattern);
+}
+
+}  // namespace
+
+JourneyPool::JourneyPool(std::span<const std::int32_t> first_call_by_pattern, std::size_t pairs)
+    : first_call_(first_call_by_pattern.begin(), first_call_by_pattern.end()), journeys_(pairs) {
+    require(!first_call_.empty(), "first_call", "not be empty");
+    require_offsets(first_call_by_pattern, first_call_.back(), "first_call");
+    for (PatternIndex pattern = 0; pattern + 1 < first_call_.size(); ++pattern) {
+        call_pattern_.resize(first_call_[pattern + 1], pattern);
+    }
+}
+
+void JourneyPool::add(const Routes& routes, const FoundJourneys& found) {
+    const Router& router = routes.router();
+    const std::size_t pairs = router.pairs();
+    require_size(router.graph->calls.size(), call_pattern_.size(), "the graph's calls");
+    require_size(found.columns.size(), journeys_.size(), "columns");
+    require_indices(found.columns, pairs, "columns");
+    require(std::ranges::is_sorted(found.columns), "columns", "rise");
+    require_size(found.kinds.size(), pairs, "kinds");
+    require_size(found.minutes.size(), kKinds * pairs, "minutes");
+    require_size(found.feeder_minutes.size(), (kKinds - 1) * pairs, "feeder_minutes");
+    require_size(found.pattern_waits.size(), first_call_.size() - 1, "pattern_waits");
+
+    ZoneIndex origin = 0;
+    for (std::size_t pair = 0; pair < journeys_.size(); ++pair) {
+        const auto column = static_cast<std::size_t>(found.columns[pair]);
+        while (router.destinations.first[origin + 1] <= column) ++origin;
+        const Kind kind = found.kinds[column];
+        const Journey journey = routes.journey(origin, column, kind);
+        if (journey.tree == nullptr) continue;
+        PooledJourney pooled{
+            .minutes = found.minutes[(kind * pairs) + column],
+            .feeder_minutes = kind > 0 ? found.feeder_minutes[((kind - 1) * pairs) + column] : 0,
+            .feeder_legs = kind,
+            .ride_count = 0,
+            .rides = {}};
+        JourneyEnd end = journey.end;
+        while (end.boarding != kNone && pooled.ride_count < kMostPooledRides) {
+            const Boarding& boarding = (*journey.tree)[end.boarding];
+            const PatternIndex pattern = call_pattern_[boarding.call];
+            pooled.rides[pooled.ride_count++] = {boarding.call, end.alight, pattern};
+            pooled.minutes -= found.pattern_waits[pattern];
+            end = {boarding.previous, boarding.previous_alight};
+        }
+        if (end.boarding == kNone) keep(pair, pooled);
+    }
+}
+
+void JourneyPool::keep(std::size_t pair, const PooledJourney& journey) {
+    std::vector<PooledJourney>& known = journeys_[pair];
+    for (PooledJourney& other : known) {
+        if (!same_waits(other, journey)) continue;
+        if (journey.minutes < other.minutes) other = journey;
+        return;
+    }
+    if (known.size() == kMostPooledJourneys) {
+        known.erase(std::ranges::max_element(known, {}, &PooledJourney::minutes));
+    }
+    known.insert(std::ranges::upper_bound(known, journey, comes_first), journey);
+}
+
+}  // namespace transitopt

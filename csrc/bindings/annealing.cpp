@@ -1,0 +1,103 @@
+#include <pybind11/stl.h>
+
+#include <memory>
+
+#include "annealing/moves.hpp"
+#include "arrays.hpp"
+
+namespace transitopt::bindings {
+namespace {
+
+using namespace py::literals;
+using SharedPool = Guarded<JourneyPool>;
+using SharedPlan = Guarded<PooledPlan>;
+using Values = std::vector<double>;
+
+void add_journeys(SharedPool& shared, Guarded<Routes>& searched, const Array<std::int32_t>& columns,
+                  const Array<Kind>& kinds, const Array<double>& minutes,
+                  const Array<double>& feeder_minutes, const Array<double>& pattern_waits) {
+    const auto own_columns = copy(columns);
+    const FoundJourneys found{own_columns, view(kinds), view(minutes), view(feeder_minutes),
+                              view(pattern_waits)};
+    shared.use([&](JourneyPool& pool) {
+        searched.use_released([&](const Routes& routes) { pool.add(routes, found); });
+    });
+}
+
+std::unique_ptr<SharedPlan> make_plan(SharedPool& shared, const Array<double>& market,
+                                      PlanTerms terms) {
+    const auto table = view(market);
+    return shared.use([&](const JourneyPool& pool) {
+        return std::make_unique<SharedPlan>(pool, table, std::move(terms));
+    });
+}
+
+// A method of the plan, to be called in turn and without the GIL.
+template <class Answer, class... Arguments>
+auto in_turn(Answer (*call)(PooledPlan&, Arguments...)) {
+    return [call](SharedPlan& shared, Arguments... arguments) {
+        return shared.use([&](PooledPlan& plan) { return call(plan, arguments...); });
+    };
+}
+
+void bind_terms(py::module_& module) {
+    py::class_<PlanTerms>(module, "PlanTerms")
+        .def(py::init())
+        .def_readwrite("capacity", &PlanTerms::capacity)
+        .def_readwrite("cycle_hours", &PlanTerms::cycle_hours)
+        .def_readwrite("vehicle_dollars", &PlanTerms::vehicle_dollars)
+        .def_readwrite("lowest_running", &PlanTerms::lowest_running)
+        .def_readwrite("highest", &PlanTerms::highest)
+        .def_readwrite("may_stop", &PlanTerms::may_stop)
+        .def_readwrite("levels", &PlanTerms::levels)
+        .def_readwrite("caps_counted_in", &PlanTerms::caps_counted_in)
+        .def_readwrite("zones_covered", &PlanTerms::zones_covered)
+        .def_readwrite("households", &PlanTerms::households)
+        .def_readwrite("least_households", &PlanTerms::least_households)
+        .def_readwrite("limits", &PlanTerms::limits)
+        .def_readwrite("steepness", &PlanTerms::steepness)
+        .def_readwrite("wait_at_one_an_hour", &PlanTerms::wait_at_one_an_hour)
+        .def_readwrite("feeder_wait_weight", &PlanTerms::feeder_wait_weight)
+        .def_readwrite("feeder_dollars", &PlanTerms::feeder_dollars)
+        .def_readwrite("occupancy", &PlanTerms::occupancy)
+        .def_readwrite("corner_waits", &PlanTerms::corner_waits)
+        .def_readwrite("corner_utilisations", &PlanTerms::corner_utilisations);
+}
+
+}  // namespace
+
+void bind_annealing(py::module_& module) {
+    bind_terms(module);
+    py::class_<SharedPool>(module, "JourneyPool")
+        .def(py::init([](const Array<std::int32_t>& first_call, std::size_t pairs) {
+                 return std::make_unique<SharedPool>(copy(first_call), pairs);
+             }),
+             "first_call"_a, "pairs"_a)
+        .def("add", add_journeys, "routes"_a, "columns"_a, "kinds"_a, "minutes"_a,
+             "feeder_minutes"_a, "pattern_waits"_a);
+
+    py::class_<SharedPlan>(module, "PooledPlan")
+        .def(py::init(&make_plan), "pool"_a, "market"_a, "terms"_a)
+        .def("set", in_turn(+[](PooledPlan& plan, const Values& frequencies, double wait) {
+                 plan.set(frequencies, wait);
+             }))
+        .def("match", in_turn(+[](PooledPlan& plan, const Values& loads, double feeder_minutes) {
+                 plan.match(loads, feeder_minutes);
+             }))
+        .def("set_prices", in_turn(+[](PooledPlan& plan, const Values& prices,
+                                       const Values& stiff) { plan.set_prices(prices, stiff); }))
+        .def("set_softness",
+             in_turn(+[](PooledPlan& plan, double softness) { plan.set_softness(softness); }))
+        .def("sweep", in_turn(+[](PooledPlan& plan, std::uint64_t seed, double reach) {
+                 Moves(plan, seed).sweep(reach);
+             }))
+        .def("kick", in_turn(+[](PooledPlan& plan, std::uint64_t seed, std::size_t count,
+                                 double heat) { Moves(plan, seed).kick(count, heat); }))
+        .def("served", in_turn(+[](PooledPlan& plan) { return plan.served(); }))
+        .def("usage", in_turn(+[](PooledPlan& plan) { return plan.usage(); }))
+        .def("frequencies", in_turn(+[](PooledPlan& plan) { return plan.frequencies(); }))
+        .def("feeder_wait", in_turn(+[](PooledPlan& plan) { return plan.feeder_wait(); }))
+        .def("work", in_turn(+[](PooledPlan& plan) { return plan.flows().work(); }));
+}
+
+}  // namespace transitopt::bindings

@@ -1,0 +1,74 @@
+"""One run of the annealer, from bold moves at soft limits to fine ones at hard limits."""
+
+import numpy as np
+
+from transitopt import _core
+from transitopt._types import Floats
+from transitopt.search.strategy import TimeIsUp
+
+# Using a limit's whole size again would raise its price by this many times.
+_STIFFNESS = 3.0
+_SOFTNESS_DEPARTURES = 1.0
+# How much harder the limits are in each of the last sweeps, and how far those reach.
+_FINISH = ((1, 0.06), (2, 0.03), (4, 0.02), (10, 0.01), (30, 0.004), (100, 0.002))
+_HARDENINGS = 14
+
+
+class Cooling:
+    """Holds the prices of a period's limits, in riders a dollar or a vehicle, from run to run."""
+
+    def __init__(
+        self,
+        terms: _core.PlanTerms,
+        riders: float,
+        dollar_price: float,
+        random: np.random.Generator,
+        time_is_up: TimeIsUp,
+    ) -> None:
+        self._limits = np.array(terms.limits)
+        self._sizes = np.maximum(self._limits, 1e-6)
+        self._least_prices = 0.1 * max(riders, 1e-9) / self._sizes
+        self._patterns = len(terms.capacity)
+        # A kick's stakes are a pattern's riders, and a city of many patterns affords few mistakes.
+        self._temperature = riders / self._patterns**2
+        self._random, self._time_is_up = random, time_is_up
+        self.prices = np.zeros(len(self._limits))
+        self.prices[0] = dollar_price
+
+    def run(self, plan: _core.PooledPlan, stages: int, heat: float) -> None:
+        for left in np.linspace(1, 0, stages, endpoint=False):
+            plan.set_softness(_SOFTNESS_DEPARTURES * min(heat, 1) * left)
+            self.prices = self._sweep(plan, self.prices, 1, 0.05 + 0.3 * left)
+            for _ in range(4):
+                if not self._time_is_up():
+                    count = max(self._patterns // 4, 2)
+                    plan.kick(self._seed(), count, self._temperature * heat * left * left)
+        plan.set_softness(0)
+        prices = self.prices
+        for hardness, reach in _FINISH:
+            prices = self._sweep(plan, prices, hardness, reach)
+
+    def enforce(self, plan: _core.PooledPlan) -> None:
+        """Harden the limits until they hold, for a plan that cannot be scaled into them."""
+        for step in range(_HARDENINGS):
+            if step > 0 and (np.array(plan.usage()) <= self._limits).all():
+                return
+            plan.set_prices(self.prices, self._stiffness(100 * 4.0**step))
+            plan.sweep(self._seed(), 0.02)
+
+    def _sweep(
+        self, plan: _core.PooledPlan, prices: Floats, hardness: float, reach: float
+    ) -> Floats:
+        """Sweep at these prices, and return those that would have kept the limits."""
+        if self._time_is_up():
+            return prices
+        stiffness = self._stiffness(hardness)
+        plan.set_prices(prices, stiffness)
+        plan.sweep(self._seed(), reach)
+        return np.maximum(prices + stiffness * (np.array(plan.usage()) - self._limits), 0)
+
+    def _stiffness(self, hardness: float) -> Floats:
+        return hardness * _STIFFNESS * np.maximum(self.prices, self._least_prices) / self._sizes
+
+    def _seed(self) -> int:
+        return int(self._random.integers(1 << 63))
