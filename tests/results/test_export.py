@@ -8,10 +8,10 @@ import openmatrix
 import pandas as pd
 import pytest
 from pytest import approx
-from transitopt.evaluation.model import Model
 
 from results.town import CUTS, command, make_run, make_town, renamed, transit_share
-from transitopt import write_plan
+from transitopt import Comparison, write_plan
+from transitopt.evaluation.model import Model
 from transitopt.inputs.gtfs import read_gtfs
 from transitopt.network.links import make_links
 from transitopt.network.parts import Period
@@ -71,7 +71,7 @@ def test_gtfs_tables_refer_to_each_other(export):
 
 def assert_imports_again(model, x, path):
     network = model._network
-    write_gtfs(path, model, x)
+    write_gtfs(path, Comparison(model, x))
     date = datetime.date.fromisoformat(network.service_date) if network.service_date else None
     again = read_gtfs([path], date, network.periods)
     planned = network.split(x)[0] * network.period_hours[:, None]

@@ -66,9 +66,10 @@ def test_typed_and_saved_plans_read_alike(town, tmp_path, content):
     assert read_plan(tmp_path / "plan.csv", town).tolist() == TYPED_X
 
 
-def test_a_typed_id_needs_no_apostrophe(tmp_path):
-    (tmp_path / "plan.csv").write_text(TYPED.replace("\nM,", "\n007,"))
-    assert read_plan(tmp_path / "plan.csv", make_town(("007", "B"))).tolist() == TYPED_X
+@pytest.mark.parametrize(("typed", "own"), [("007", "007"), ("e\u0301", "é"), ("é", "e\u0301")])
+def test_an_id_needs_no_apostrophe_nor_one_form_of_accent(tmp_path, typed, own):
+    (tmp_path / "plan.csv").write_text(TYPED.replace("\nM,", f"\n{typed},"), encoding="utf-8")
+    assert read_plan(tmp_path / "plan.csv", make_town((own, "B"))).tolist() == TYPED_X
 
 
 @pytest.mark.parametrize(
@@ -108,6 +109,6 @@ def test_the_same_ids_on_another_timetable_get_a_notice(town, tmp_path, caplog):
 
 @pytest.mark.parametrize("x", [[1, 2], [1, 2, 3, 4, 5, np.nan], [1, 2, 3, 4, 5, -1]])
 def test_what_is_no_plan_is_not_written(town, tmp_path, x):
-    with pytest.raises(ValueError, match="6 finite numbers"):
+    with pytest.raises(ValueError):
         write_plan(tmp_path / "plan.csv", town, x)
     assert not list(tmp_path.iterdir())

@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 from click.testing import CliRunner
-from transitopt.evaluation.model import Model
 
 import transitopt
 from transitopt.cli.main import main
+from transitopt.evaluation.model import Model
 from transitopt.results.run import write_run
 from transitopt.search.outcome import Result, Step
 

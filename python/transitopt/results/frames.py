@@ -1,6 +1,6 @@
 """A plan beside the baseline, as data frames."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from transitopt._types import Floats
 from transitopt.evaluation.model import Model
 from transitopt.evaluation.outcome import Evaluation
+from transitopt.evaluation.vectors import checked_plans
 from transitopt.results.losers import zone_flows
 from transitopt.results.metrics import fleet_dollars, pattern_dollars
 
@@ -25,8 +26,7 @@ class Comparison:
 
     def __init__(self, model: Model, x: ArrayLike) -> None:
         self._model, self._network = model, model._network
-        self._x = np.array(x, dtype=np.float64)
-        self._plan, self._baseline = model.evaluate(self._x), model.evaluate(model.baseline)
+        self._x = checked_plans(model._network, x)
 
     @cached_property
     def periods(self) -> pd.DataFrame:
@@ -124,7 +124,15 @@ class Comparison:
         ]
         return pd.concat(frames, ignore_index=True)
 
-    def _with_baseline(self, measures: _Measures) -> Mapping[str, Floats]:
+    @cached_property
+    def _plan(self) -> Evaluation:
+        return self._model.evaluate(self._x)
+
+    @cached_property
+    def _baseline(self) -> Evaluation:
+        return self._model.evaluate(self._model.baseline)
+
+    def _with_baseline(self, measures: _Measures) -> dict[str, Floats]:
         baseline = measures(self._model.baseline, self._baseline)
         columns = {}
         for name, values in measures(self._x, self._plan).items():

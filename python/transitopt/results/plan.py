@@ -3,6 +3,7 @@
 import csv
 import os
 import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from transitopt._files import replacing
 from transitopt._types import Floats
 from transitopt.errors import input_error, notices
 from transitopt.evaluation.model import Model
+from transitopt.evaluation.vectors import checked_plans
 from transitopt.inputs.tables import Table, column_key, read_table
 from transitopt.results.text import without_conversion, without_formula
 
@@ -24,10 +26,8 @@ _OTHER_NETWORK = "is the plan for another network?"
 
 def write_plan(path: str | os.PathLike[str], model: Model, x: ArrayLike) -> None:
     """Write the plan `x` as a CSV file, from which `read_plan` gets exactly `x` again."""
-    x = np.asarray(x, dtype=np.float64)
-    if x.shape != model.baseline.shape or not (np.isfinite(x) & (x >= 0)).all():
-        raise ValueError(f"a plan is {len(model.baseline)} finite numbers, none of them negative")
     network = model._network
+    x = checked_plans(network, x)
     names = ["Feeder vehicles", *map(without_formula, network.patterns.names)]
     modes = ["", *(without_formula(network.modes[mode].name) for mode in network.patterns.mode)]
     rows = zip(_row_ids(model), names, modes, _as_rows(model, x), _today(model), strict=True)
@@ -114,7 +114,12 @@ def _match_rows(table: Table, model: Model) -> list[int]:
         *((text.strip(), index) for index, text in enumerate(model.pattern_ids, 1)),
         *((text.strip(), index) for index, text in enumerate(written)),
     ]
-    known = dict(spellings)
+    # Editors differ in whether an accent is part of its letter or follows it.
+    known = {
+        unicodedata.normalize(form, text): index
+        for form in ("NFC", "NFD")
+        for text, index in spellings
+    } | dict(spellings)
     rows: dict[int, int] = {}
     for row, text in enumerate(table.texts("pattern_id")):
         if not text:

@@ -11,6 +11,7 @@ from transitopt.results.export.geojson import write_routes, write_zones
 from transitopt.results.export.gtfs import write_gtfs
 from transitopt.results.export.loads import write_loads
 from transitopt.results.export.omx import write_omx
+from transitopt.results.frames import Comparison
 
 _WRITERS = {
     "gtfs": write_gtfs,
@@ -30,9 +31,10 @@ def export_run(folder: Path, paths: Mapping[str, Path], clockface: bool) -> None
         raise input_error(folder, f"this run has no clock-face plan ({run.CLOCKFACE})")
     for violation in stored.model._limits.violations(x, whole_vehicles=clockface):
         notices.warning("The exported plan breaks the budget or a rule: %s.", violation)
+    comparison = Comparison(stored.model, x)
     with ExitStack() as written:
         for kind, path in paths.items():
-            _WRITERS[kind](written.enter_context(replacing(path)), stored.model, x)
+            _WRITERS[kind](written.enter_context(replacing(path)), comparison)
 
 
 def _check_paths(folder: Path, paths: Mapping[str, Path]) -> None:

@@ -8,13 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from transitopt._types import Floats
-from transitopt.evaluation.model import Model
 from transitopt.results.frames import Comparison
 
 
-def write_routes(path: Path, model: Model, x: Floats) -> None:
-    stops, patterns = model._network.stops, model._network.patterns
+def write_routes(path: Path, comparison: Comparison) -> None:
+    stops, patterns = comparison._network.stops, comparison._network.patterns
     points = np.column_stack((stops.lon, stops.lat))[patterns.call_stop]
     lines = [line.tolist() for line in np.split(points, patterns.first_call[1:-1])]
     geometries = [
@@ -22,14 +20,14 @@ def write_routes(path: Path, model: Model, x: Floats) -> None:
         for first, end in pairwise(patterns.first_direction)
     ]
     labels = ["pattern_id", "name", "mode", "route_id", "agency_id"]
-    _write_features(path, geometries, Comparison(model, x).routes, labels)
+    _write_features(path, geometries, comparison.routes, labels)
 
 
-def write_zones(path: Path, model: Model, x: Floats) -> None:
-    zones = model._network.zones
+def write_zones(path: Path, comparison: Comparison) -> None:
+    zones = comparison._network.zones
     points = np.column_stack((zones.lon, zones.lat)).tolist()
     geometries = [{"type": "Point", "coordinates": point} for point in points]
-    table = Comparison(model, x).zones.drop(columns=["lon", "lat"])
+    table = comparison.zones.drop(columns=["lon", "lat"])
     _write_features(path, geometries, table, ["zone_id", "households"])
 
 

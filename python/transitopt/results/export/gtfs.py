@@ -11,16 +11,16 @@ import pandas as pd
 
 from transitopt._types import Floats
 from transitopt.errors import InputError, notices
-from transitopt.evaluation.model import Model
 from transitopt.network.parts import Network, Period
+from transitopt.results.frames import Comparison
 
 _SERVICE_ID = "plan"
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
-def write_gtfs(path: Path, model: Model, x: Floats) -> None:
-    network = model._network
-    trips = _trips(network, x)
+def write_gtfs(path: Path, comparison: Comparison) -> None:
+    network = comparison._network
+    trips = _trips(network, comparison._x)
     stop_times = pd.concat(_stop_times(network, trips))
     routes = _routes(network).iloc[np.unique(trips["pattern"])]
     stops = _stops(network)

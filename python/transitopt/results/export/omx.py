@@ -8,12 +8,11 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from transitopt._types import Floats
-from transitopt.evaluation.model import Model
+from transitopt.results.frames import Comparison
 
 
-def write_omx(path: Path, model: Model, x: Floats) -> None:
-    network = model._network
+def write_omx(path: Path, comparison: Comparison) -> None:
+    model, network, x = comparison._model, comparison._network, comparison._x
     shape = (len(network.zones.ids),) * 2
     # Through a Python file, a full disk is a plain OSError.
     with path.open("w+b") as stream, h5py.File(stream, "w") as omx:

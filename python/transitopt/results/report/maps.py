@@ -86,7 +86,8 @@ def _projected(network: Network, lon: Floats, lat: Floats) -> Floats:
     stops = network.stops
     east = ((lon - stops.lon[0] + 180) % 360 - 180) * np.cos(np.radians(np.median(stops.lat)))
     degrees = np.column_stack((east, lat - stops.lat[0]))
-    return np.round(np.radians(degrees) * network.settings.journeys.earth_radius_km, 2)
+    km: Floats = np.radians(degrees) * network.settings.journeys.earth_radius_km
+    return km.round(2)
 
 
 def _landmarks(network: Network, stop_km: Floats, comparison: Comparison) -> list[dict[str, Any]]:
