@@ -1,5 +1,6 @@
 """Setting the transit constant so that today's service carries today's known ridership."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
@@ -12,7 +13,7 @@ from transitopt.inputs.scenario import CalibrationInputs
 from transitopt.network.parts import Network
 from transitopt.settings import Settings
 
-_FARTHEST_CONSTANT = 20
+_FARTHEST_CONSTANT = 20.0
 
 
 def calibrate(network: Network, inputs: CalibrationInputs) -> Network:
@@ -43,15 +44,20 @@ def _with_constant(network: Network, constant: float) -> Settings:
 
 def _lowest_constant(ridership: Callable[[float], float], target: float, key: str) -> float:
     """Solve from below: once vehicles are full, a higher constant can serve fewer riders."""
-    steps = range(-_FARTHEST_CONSTANT, _FARTHEST_CONSTANT + 1)
-    high = next((step for step in steps if ridership(step) >= target), None)
-    if high is None:
-        raise SettingError(
-            key,
-            f"no transit constant gives {target:,.0f}; the most is about "
-            f"{max(map(ridership, steps)):,.0f}. There is too little demand near stops, or too "
-            "little capacity; or the figure counts hours or areas that the scenario leaves out",
-        )
-    if high == steps[0]:
+    low = high = -_FARTHEST_CONSTANT
+    most = ridership(high)
+    if most >= target:
         raise SettingError(key, f"no transit constant gives as few as {target:g}")
-    return float(brentq(lambda constant: ridership(constant) - target, high - 1, high, xtol=1e-9))
+    while ridership(high) < target:
+        if high == _FARTHEST_CONSTANT:
+            raise SettingError(
+                key,
+                f"no transit constant gives {target:,.0f}; the most is about {most:,.0f}. There is "
+                "too little demand near stops, or too little capacity; or the figure counts hours "
+                "or areas that the scenario leaves out",
+            )
+        # A logit share grows no faster than exp(constant), so this stride skips no solution.
+        stride = math.log(target) - math.log(ridership(high)) if ridership(high) > 0 else 0
+        low, high = high, min(high + max(stride, 0.5), _FARTHEST_CONSTANT)
+        most = max(most, ridership(high))
+    return float(brentq(lambda constant: ridership(constant) - target, low, high, xtol=1e-9))

@@ -20,7 +20,7 @@ def test_build_tells_what_it_found(tmp_path):
     result = run("build", scenario, "-o", tmp_path / "city.h5")
     assert result.exit_code == 0
     assert re.search(r"\[b\]coach +1 +2 +5\.3 +1,600", result.stdout)
-    assert re.search(r"am +2 +400 +75\.0% +75\.0%", result.stdout)
+    assert re.search(r"am +2 +2\.7 +400 +75\.0% +75\.0%", result.stdout)
     assert "100.0 trips an hour (20.0%) stay within a zone" in result.stdout
     assert "Their 7.0 trips" in result.stdout
     assert "straight-line" in result.stderr
@@ -39,6 +39,13 @@ def test_implausible_service_is_flagged(tmp_path, table, old, new, warning):
     files = {f"feed/{table}.txt": FEED[table].replace(old, new)}
     _, findings = build(write_village(tmp_path, files=files))
     assert any(re.search(warning, found) for found in findings.warnings)
+
+
+def test_stops_out_of_service_are_out_of_reach(tmp_path):
+    late = '[[periods]]\nname = "late"\nwindows = ["22:00-02:00"]\ndemand = "demand.csv"'
+    _, findings = build(write_village(tmp_path, SCENARIO + late))
+    assert [period.share_by_walk for period in findings.periods] == [0.75, 0]
+    assert findings.warnings == ("In late, nothing runs today.",)
 
 
 @pytest.mark.parametrize(

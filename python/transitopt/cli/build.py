@@ -55,11 +55,12 @@ def _print_findings(network: "Network", findings: "Findings") -> None:
         ],
     )
     _print_table(
-        ("Period", "Hours", "Trips an hour", "Can reach transit on foot", "With feeders"),
+        ("Period", "Hours", "Vehicles", "Trips an hour", "Near a stop", "With feeders"),
         [
             (
                 period.name,
                 f"{period.hours:g}",
+                f"{period.vehicles:,.1f}",
                 f"{period.trips:,.0f}",
                 f"{period.share_by_walk:.1%}",
                 f"{period.share_by_walk_or_feeder:.1%}",

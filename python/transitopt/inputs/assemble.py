@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from transitopt._checked import SettingError
 from transitopt.errors import input_error
 from transitopt.inputs.bounds import require_memory
 from transitopt.inputs.drives import Drives
@@ -38,7 +39,10 @@ def build_network(
         )
 
     feeds = [locate(path, feed) for feed in scenario.network.gtfs]
-    timetable = read_gtfs(feeds, scenario.network.date, periods, scenario.modes)
+    try:
+        timetable = read_gtfs(feeds, scenario.network.date, periods, scenario.modes)
+    except SettingError as error:  # a [[modes]] table names what no feed has
+        raise input_error(path, error.cause, f"key {error.key}") from None
     remarks.repairs.extend(timetable.remarks)
     zone_file.require_near(timetable.stops, scenario.journeys.earth_radius_km)
 

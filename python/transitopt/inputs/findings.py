@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from transitopt._types import Flags, Floats
+from transitopt._types import Flags, Floats, Indices
 from transitopt.inputs.remarks import Remarks
 from transitopt.inputs.zone_ids import some
 from transitopt.network.links import great_circle_km
-from transitopt.network.parts import Demand, Network
+from transitopt.network.parts import Demand, Links, Network
 
 _SLOWEST_KMH = 4
 _FASTEST_KMH = 110
@@ -30,8 +30,9 @@ class ModeSummary:
 class PeriodSummary:
     name: str
     hours: float
+    vehicles: float  # in service, on average
     trips: float  # an hour
-    share_by_walk: float  # of the trips, with a stop within a walk at both ends
+    share_by_walk: float  # of the trips, with a stop in service within a walk at both ends
     share_by_walk_or_feeder: float
 
 
@@ -46,10 +47,10 @@ class Findings:
 def summarise(network: Network, remarks: Remarks) -> Findings:
     periods = tuple(_period_summary(network, index) for index in range(len(network.periods)))
     warnings = remarks.warnings + _service_warnings(network)
-    for period, frequency in zip(periods, network.patterns.baseline_frequency, strict=True):
-        if not frequency.any():
+    for period in periods:
+        if not period.vehicles:
             warnings.append(f"In {period.name}, nothing runs today.")
-        if not period.trips:
+        elif not period.trips:
             warnings.append(f"In {period.name}, there is no demand.")
         elif not period.share_by_walk:
             warnings.append(f"In {period.name}, no trip has a stop within a walk at both ends.")
@@ -77,15 +78,25 @@ def _mode_summary(network: Network, index: int) -> ModeSummary:
 
 def _period_summary(network: Network, index: int) -> PeriodSummary:
     period, demand = network.periods[index], network.demand[index]
-    walks = np.diff(network.walk_links.first) > 0
-    is_fed = np.diff(network.feeder_links.first) > 0
+    patterns = network.patterns
+    frequency = patterns.baseline_frequency[index]
+    served_stops = patterns.call_stop[frequency[patterns.call_pattern] > 0]
+    walks = _is_linked(network.walk_links, served_stops)
+    is_fed = _is_linked(network.feeder_links, served_stops)
     return PeriodSummary(
         name=period.name,
         hours=period.hours,
+        vehicles=float(frequency @ network.cycle_hours[index]),
         trips=float(demand.trips.sum()),
         share_by_walk=_share_between(demand, walks),
         share_by_walk_or_feeder=_share_between(demand, walks | is_fed),
     )
+
+
+def _is_linked(links: Links, stops: Indices) -> Flags:
+    """Which zones have a link to one of the stops."""
+    links_before = np.concatenate(([0], np.cumsum(np.isin(links.stop, stops))))
+    return np.diff(links_before[links.first]) > 0
 
 
 def _share_between(demand: Demand, zones: Flags) -> float:
@@ -123,7 +134,7 @@ def _service_warnings(network: Network) -> list[str]:
     warnings = []
     for wording, failed, values in checks:
         if listed := [f"{patterns.ids[n]} at {values[n]:,.1f}" for n in np.flatnonzero(failed)]:
-            warnings.append(f"Patterns with {wording} ({len(listed):,}): {some(listed, str)}.")
+            warnings.append(f"Patterns with {wording} ({len(listed):,}): {some(listed, str)}")
     return warnings
 
 
