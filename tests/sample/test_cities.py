@@ -37,8 +37,9 @@ def test_the_written_files_import_as_the_same_city(tmp_path):
     imported = transitopt.load(write_city(tmp_path, 2, 0.3, "polycentric"))
     generated = Model(generate_network(2, 0.3, "polycentric"))
     assert sorted(imported.pattern_ids) == sorted(generated.pattern_ids)
-    assert imported.budget == pytest.approx(generated.budget)
-    assert_allclose(*(model.evaluate(model.baseline).riders for model in (imported, generated)))
+    found, expected = (model.evaluate(model.baseline) for model in (imported, generated))
+    assert found.vehicle_hours == pytest.approx(expected.vehicle_hours)
+    assert_allclose(found.riders, expected.riders)
 
 
 def test_the_city_is_written_twice_but_never_over_an_edit(tmp_path):

@@ -43,6 +43,11 @@ def command(folder: Path, time_limit: float) -> None:
         err=True,
     )
     model = load(network_path)
+    # On its first use Numba compiles for several seconds, which must not be the search's.
+    click.echo("Evaluating today's service", err=True)
+    with_fleet = model.baseline.copy()
+    with_fleet[-1] = 1
+    model.value_and_gradient(with_fleet)
     with search_progress(options) as show:
         result = run_job(run, model, options, callback=show)
     print_run(run, model, result)

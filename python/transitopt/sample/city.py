@@ -136,8 +136,12 @@ def _transit(
         return [stop_rows.setdefault(point, len(stop_rows)) for point in np.round(points, 3)]
 
     directions = [[rows(points) for points in _stop_points(line)] for line in lines]
-    places = place_names(random)
-    stop_names = [next(places) for _ in stop_rows]
+    # Stations and termini choose first, to get the short names.
+    stations = rows(np.concatenate([line.points for line in lines if line.mode != "bus"]))
+    termini = [out[end] for out, _ in directions for end in (0, -1)]
+    naming_order = dict.fromkeys([*stations, *termini, *stop_rows.values()])
+    name_of = dict(zip(naming_order, place_names(random), strict=False))
+    stop_names = [name_of[row] for row in stop_rows.values()]
     colours = colour_names()
     routes: list[Route] = []
     names = []

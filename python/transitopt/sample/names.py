@@ -13,13 +13,16 @@ _STEMS = (
 _ENDINGS = (
     "bank borough bridge brook bury dale field ford gate haven hurst mont stead ton view wood"
 )
+_STREET_KINDS = "Road Park Avenue Square"
 _COLOURS = "Red Blue Green Orange Purple Gold Silver Brown Pink Teal"
 
 
 def place_names(random: np.random.Generator) -> Iterator[str]:
     """Different names, without end."""
     names = ["".join(parts) for parts in product(_STEMS.split(), _ENDINGS.split())]
-    return _numbered([names[index] for index in random.permutation(len(names))])
+    shuffled = [names[index] for index in random.permutation(len(names))]
+    streets = [f"{name} {kind}" for kind in _STREET_KINDS.split() for name in shuffled]
+    return _numbered(shuffled + streets)
 
 
 def colour_names() -> Iterator[str]:

@@ -110,9 +110,10 @@ def _search(
 ) -> Result:
     run = folder / sweep.run_name(value)
     varied = model.with_settings(settings_at(model, sweep.setting, value))
-    start = None if (run / CHECKPOINT).exists() else neighbour  # a checkpoint knows its start
+    begun = (run / CHECKPOINT).exists()
+    start = None if begun else neighbour  # a checkpoint knows its start
     with progress(sweep.options) as show:
-        return run_job(run, varied, sweep.options, start=start, resume=True, callback=show)
+        return run_job(run, varied, sweep.options, start=start, resume=begun, callback=show)
 
 
 def _save(folder: Path, model: Model, sweep: Sweep) -> None:
