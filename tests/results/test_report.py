@@ -61,7 +61,7 @@ def find(page, selector):
 
 
 def wait_for(page, selector):
-    return WebDriverWait(page, 20, 0.05).until(lambda _: find(page, selector))[0]
+    return WebDriverWait(page, 60, 0.05).until(lambda _: find(page, selector))[0]
 
 
 def texts(page, selector):

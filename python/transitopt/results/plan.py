@@ -19,6 +19,7 @@ from transitopt.inputs.tables import Table, column_key, read_table
 from transitopt.results.text import without_conversion, without_formula
 
 FORMAT_VERSION = 1
+_MOST = 1_000_000_000  # departures or vehicles; far more would overflow a cost
 _FLEET = "SAV fleet"
 _LABELS = ("pattern_id", "name", "mode")
 _OTHER_NETWORK = "is the plan for another network?"
@@ -138,8 +139,8 @@ def _match_rows(table: Table, model: Model) -> list[int]:
 
 def _amounts(table: Table, column: str) -> Floats:
     values = table.numbers(column)
-    for row in np.flatnonzero(~(np.isfinite(values) & (values >= 0))).tolist():
-        cause = f"{column} must be a finite number of at least 0, not {table.texts(column)[row]}"
+    for row in np.flatnonzero(~((values >= 0) & (values <= _MOST))).tolist():
+        cause = f"{column} must be a number from 0 to {_MOST:,}, not {table.texts(column)[row]}"
         raise table.error(row, cause)
     return values
 

@@ -12,6 +12,7 @@ from transitopt._files import replacing
 from transitopt._types import Floats
 from transitopt.errors import input_error, notices
 from transitopt.evaluation.model import Model
+from transitopt.evaluation.vectors import checked_plans
 from transitopt.loading import load
 from transitopt.network.store import write_network
 from transitopt.results.plan import read_plan, write_plan
@@ -61,8 +62,11 @@ def read_run(folder: str | os.PathLike[str]) -> Run:
         raise input_error(folder, f"{cause}; `transitopt optimize` writes one")
     search, model = _read_summary(folder / SUMMARY), load(folder / NETWORK)
     for x in (search.x, search.first_epoch_x):
-        if len(x) != len(model.baseline) or min(x) < 0:
-            raise input_error(folder / SUMMARY, f"its plans do not fit {folder / NETWORK}")
+        try:
+            checked_plans(model._network, x)
+        except ValueError as error:
+            cause = f"its plans do not fit {folder / NETWORK}: {error}"
+            raise input_error(folder / SUMMARY, cause) from error
     clockface = folder / CLOCKFACE
     run = Run(
         model=model,

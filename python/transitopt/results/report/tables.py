@@ -21,6 +21,8 @@ _ZONES_LISTED = 12
 def headway_text(minutes: float) -> str:
     if not np.isfinite(minutes):
         return NOT_APPLICABLE
+    if minutes > 9999:  # a solver's trace of a frequency would fill the table with digits
+        return "9,999+"
     return f"{minutes:,.0f}" if minutes >= 100 else f"{minutes:.1f}".removesuffix(".0")
 
 

@@ -125,7 +125,8 @@ const mapKinds = {
 
 const landmarks = () => ({
   ...coordinates(city.landmarks.map((landmark) => city.stops[landmark.stop])),
-  mode: "text", hoverinfo: "skip", text: city.landmarks.map((landmark) => landmark.name), textposition: "top center",
+  marker: { size: 12, opacity: 0 }, // lifts the name clear of a station's circle
+  mode: "markers+text", hoverinfo: "skip", text: city.landmarks.map((landmark) => landmark.name), textposition: "top center",
   textfont: { size: 10, color: colour("ink"), shadow: "0 0 2px #fff, 0 0 2px #fff, 0 0 3px #fff, 0 0 3px #fff" },
 });
 
