@@ -81,7 +81,7 @@ def test_a_route_must_say_which_of_several_agencies_runs_it(tmp_path):
     assert "routes.txt, line 2: agency_id is blank" in refusal(write_feed(tmp_path / "f", feed))
 
 
-@pytest.mark.parametrize("table", ["agency", "routes", "stops", "trips", "stop_times"])
+@pytest.mark.parametrize("table", ["routes", "stops", "trips", "stop_times"])
 def test_missing_empty_and_binary_tables(tmp_path, table):
     without = {name: text for name, text in FEED.items() if name != table}
     assert f"{table}.txt" in refusal(write_feed(tmp_path / "missing", without))
@@ -136,6 +136,7 @@ def test_a_damaged_table_fails_its_checksum(tmp_path):
         ("TABLE_BYTES", 300, r"stops.txt: has \d+ bytes; the limit is 300"),
         ("STOP_TIME_ROWS", 5, "stop_times.txt: has more rows than the limit of 5"),
         ("OTHER_ROWS", 10, "stops.txt: has more rows than the limit of 10"),
+        ("VARIANTS_OF_A_ROUTE", 1, "routes.txt, line 2: this route has 2 different stop sequences"),
         ("HEADWAY_TRIPS", 5, "frequencies.txt, line 2: the headways give 6 trips a day"),
     ],
 )

@@ -17,6 +17,7 @@ from tiny_feeds import (
     with_column,
     write_feed,
 )
+from transitopt import InputError
 from transitopt.inputs.gtfs import describe_feeds, read_gtfs, rows
 
 CLEAN = edited(
@@ -67,6 +68,8 @@ FORMS = {
     "decimal commas": lambda text: re.sub(r"(\d)\.(\d)", r"\1,\2", text.replace(",", ";")),
     "one-digit hours": lambda text: text.replace(",07:", ",7:"),
     "no seconds": lambda text: re.sub(r"(\d\d:\d\d):00", r"\1", text),
+    "dates as floats": lambda text: re.sub(r"(,202603\d\d)", r"\1.0", text),
+    "decomposed accents": lambda text: text.replace("\u00e9", "e\u0301"),
     "dashed dates": lambda text: re.sub(r",202603(\d\d)", r",2026-03-\1", text),
 }
 
@@ -137,10 +140,22 @@ def test_names_lose_control_characters(tmp_path):
     assert found.stops.names[0] == "High Street, East"
 
 
+def test_two_inch_marks_do_not_quote_the_comma_between_them(tmp_path):
+    # Found by fuzzing: with the comma hidden, a row of five cells passed for one of four.
+    stops = 'stop_id,stop_lat,stop_lon,stop_name\nA,0,1,6" kerb, 9" step\nB,0,2,End\n'
+    with pytest.raises(InputError, match="line 2: has 5 cells"):
+        read(tmp_path, tables(trip("AB")) | {"stops": stops})
+
+
 def test_a_lone_agency_needs_no_id(tmp_path):
     feed = edited(CLEAN, "routes", ",TT,", ",,")
     feed["agency"] = "agency_name,agency_url,agency_timezone\nTown Transit,,\n"
     assert read(tmp_path, feed).patterns.agency_ids == ("Town Transit", "Town Transit")
+
+
+def test_agency_txt_may_be_missing(tmp_path):
+    feed = {name: text for name, text in CLEAN.items() if name != "agency"}
+    assert read(tmp_path, feed).patterns.agency_ids == ("agency", "agency")
 
 
 def test_several_agencies(tmp_path):

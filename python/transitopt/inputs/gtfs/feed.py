@@ -36,7 +36,8 @@ class Feed:
     def trips_by_day(self) -> Offsets:
         trips = self.calendar.trips_by_day(Counter(self.trips["service_id"]))
         if not trips.any():
-            raise input_error(self.archive.path, "by its calendar, no trip runs on any date")
+            cause = "no trip runs on any date: the calendar gives none to a service_id of trips.txt"
+            raise input_error(self.archive.path, cause)
         return trips
 
     @cached_property
@@ -97,7 +98,12 @@ def _read_agencies(archive: Archive) -> Table:
         "agency_url": _NAME,
         "agency_timezone": _NAME,
     }
-    return read_table(archive, "agency.txt", columns).keyed("agency_id")
+    agencies = read_table(archive, "agency.txt", columns, required=False)
+    if len(agencies):
+        return agencies.keyed("agency_id")
+    # The model needs nothing from this table, so a feed without it gets one nameless agency.
+    blanks = {key: np.array([""], dtype=object) for key in columns}
+    return Table(agencies.label, np.ones(1, dtype=np.int32), blanks)
 
 
 def _read_routes(archive: Archive, agencies: Table) -> Table:

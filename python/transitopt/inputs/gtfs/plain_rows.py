@@ -6,8 +6,9 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from transitopt._types import Offsets
+from transitopt._types import Flags, Offsets
 
 _NEWLINE, _SPACE, _QUOTE = b'\n "'
 _LONGEST_LINE = 1024  # the work grows with the longest cell
@@ -33,6 +34,8 @@ class PlainRows:
         is_end = is_newline | (data == ord(delimiter))
         if is_quote.any():
             is_end &= ~np.logical_xor.accumulate(is_quote)
+            if not _only_cells_are_quoted(data, is_end):
+                return None
         ends, line_ends = np.flatnonzero(is_end), np.flatnonzero(is_newline)
         if len(ends) % width or not np.array_equal(ends[width - 1 :: width], line_ends):
             return None
@@ -59,6 +62,17 @@ class PlainRows:
         spans = zip(starts[new].tolist(), ends[new].tolist(), strict=True)
         cells = [self.block[start:end].decode() for start, end in spans]
         return [_unquoted(cell) if '"' in cell else cell for cell in cells], choice
+
+
+def _only_cells_are_quoted(data: NDArray[np.uint8], is_end: Flags) -> bool:
+    """Whether every other quotation mark starts a cell or is doubled, unlike an inch mark."""
+    before = np.flatnonzero(data == _QUOTE)[::2] - 1
+    before = before[data[before] != _QUOTE]
+    while len(before := before[~is_end[before]]):
+        if (data[before] != _SPACE).any():
+            return False
+        before -= 1
+    return True
 
 
 def _unquoted(cell: str) -> str:

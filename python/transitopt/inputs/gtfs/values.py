@@ -3,11 +3,14 @@
 import datetime
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Mapping
 
 _TIME = re.compile(r"(\d{1,3}):([0-5]?\d)(?::([0-5]?\d)(?:\.0*)?)?", re.ASCII)
-_DATE = re.compile(r"(\d{4})[-/]?(\d\d)[-/]?(\d\d)", re.ASCII)
+_DATE = re.compile(r"(\d{4})[-/]?(\d\d)[-/]?(\d\d)(?:\.0*)?", re.ASCII)
 _WHOLE = re.compile(r"\+?(\d{1,18})(?:[.,]0*)?", re.ASCII)
+# How R, pandas and databases write a blank number. In an id, these stay text.
+_BLANKS = ("", "na", "n/a", "nan", "null")
 
 
 def identifier(cell: str) -> str:
@@ -18,7 +21,8 @@ def identifier(cell: str) -> str:
 
 def name(cell: str) -> str:
     """One line of text, without the control characters that would reach a terminal."""
-    return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", cell).split())
+    words = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", cell).split()
+    return unicodedata.normalize("NFC", " ".join(words))
 
 
 def whole_number(cell: str) -> int:
@@ -29,7 +33,7 @@ def whole_number(cell: str) -> int:
 
 def code(lowest: int, highest: int, blank: int | None = None) -> Callable[[str], int]:
     def parse(cell: str) -> int:
-        if not cell and blank is not None:
+        if blank is not None and cell.lower() in _BLANKS:
             return blank
         if not lowest <= (value := whole_number(cell)) <= highest:
             raise ValueError(f"is not from {lowest} to {highest}")
@@ -39,11 +43,13 @@ def code(lowest: int, highest: int, blank: int | None = None) -> Callable[[str],
 
 
 def number_or_blank(cell: str) -> float:
+    if cell.lower() in _BLANKS:
+        return math.nan
     try:
-        value = float(cell.replace(",", ".") or "nan")
+        value = float(cell.replace(",", "."))
     except ValueError:
-        value = math.inf
-    if cell and not abs(value) < 1e15:
+        value = math.nan
+    if not abs(value) < 1e15:
         raise ValueError("is not a number")
     return value
 
@@ -55,7 +61,7 @@ def seconds(cell: str) -> int:
 
 
 def seconds_or_blank(cell: str) -> float:
-    return seconds(cell) if cell else math.nan
+    return math.nan if cell.lower() in _BLANKS else seconds(cell)
 
 
 def day_number(cell: str) -> int:

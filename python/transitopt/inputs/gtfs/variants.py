@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from transitopt._types import Flags, Floats, Indices
+from transitopt.inputs.gtfs import limits
 from transitopt.inputs.gtfs.feed import Feed
 from transitopt.inputs.gtfs.stop_times import StopTimes
 
@@ -67,5 +68,8 @@ def variants_by_route(
         )
 
     for route in sorted(alike):
+        if (count := len(alike[route])) > limits.VARIANTS_OF_A_ROUTE:
+            cause = f"this route has {count:,} different stop sequences on one day"
+            raise feed.routes.error(route, f"{cause}; the limit is {limits.VARIANTS_OF_A_ROUTE:,}")
         variants = map(gather, alike[route].values())
         yield route, sorted(variants, key=lambda variant: variant.stops.tolist())
