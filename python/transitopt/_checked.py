@@ -2,7 +2,6 @@
 
 import dataclasses
 import difflib
-import math
 import numbers
 import types
 import typing
@@ -10,6 +9,8 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self
 
 from transitopt.errors import InputError
+
+_LARGEST: Any = 1e308  # a larger whole number would overflow a float
 
 
 class SettingError(InputError):
@@ -100,7 +101,7 @@ def _convert(value: Any, kind: Any, key: str) -> Any:
             raise SettingError(f"{key}.{error.key}", error.cause) from None
     if kind in (float, int):
         number = numbers.Real if kind is float else numbers.Integral
-        if isinstance(value, number) and not isinstance(value, bool) and abs(value) < math.inf:
+        if isinstance(value, number) and not isinstance(value, bool) and abs(value) < _LARGEST:
             return kind(value)
     elif isinstance(value, kind):
         return value

@@ -30,9 +30,9 @@ def test_build_tells_what_it_found(tmp_path):
 @pytest.mark.parametrize(
     ("table", "old", "new", "warning"),
     [
-        ("stop_times", "06:20", "06:02", "a speed over 110 km/h.*1 at 333.6"),
-        ("stop_times", "06:20", "10:00", "a speed under 4 km/h.*1 at 2.8"),
-        ("frequencies", "900", "60", "a headway under 1.5 minutes.*1 at 1.0"),
+        ("stop_times", "06:20", "06:02", "a speed over 110 km/h.*'1' at 333.6"),
+        ("stop_times", "06:20", "10:00", "a speed under 4 km/h.*'1' at 2.8"),
+        ("frequencies", "900", "60", "a headway under 1.5 minutes.*'1' at 1.0"),
     ],
 )
 def test_implausible_service_is_flagged(tmp_path, table, old, new, warning):

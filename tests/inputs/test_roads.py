@@ -91,6 +91,7 @@ def test_graphml_takes_the_quickest_of_parallel_edges(tmp_path):
     edges = [
         (1, 3, {"length": "12000", "highway": "residential"}),
         (1, 3, {"length": "15000", "highway": "['primary', 'trunk']", "maxspeed": "['80', '100']"}),
+        (1, 3, {"length": "12000", "highway": "service", "speed_kph": "1e-320"}),
         (1, 3, {"length": "1", "highway": "steps"}),
         (3, 1, {"length": "14000", "highway": "primary", "speed_kph": "42.0"}),
     ]
@@ -102,6 +103,7 @@ def test_graphml_takes_the_quickest_of_parallel_edges(tmp_path):
     ("make", "message"),
     [
         (lambda folder: write_graphml(folder, [(1, 3, {})]), "edge from 1 to 3: needs a length"),
+        (lambda folder: write_graphml(folder, [(1, 3, {"length": "1e308"})]), "needs a length"),
         (lambda folder: write_graphml(folder, [], scale=1e4), "node 1: x and y must be degrees"),
         (lambda folder: write_graphml(folder, [], networkx.Graph), "undirected"),
         (lambda folder: write_graphml(folder, []), "no connected roads"),

@@ -36,7 +36,7 @@ def test_usual_names_blanks_and_unused_columns(write):
     assert (zones.carless_share.tolist(), zones.households.tolist()) == ([0.25, 0.1], [0, 0])
     assert remarks == [
         "table.csv: carless_share is empty in 1 of the zones, and taken as 0.1.",
-        "table.csv: these columns are not used: carles.",
+        "table.csv: these columns are not used: 'carles'.",
     ]
 
 

@@ -7,6 +7,7 @@ import psutil
 from transitopt.errors import input_error
 
 MAX_SCENARIO_BYTES = 10**7
+MAX_RANGE_KM = 99
 MAX_ZONES = 20_000
 MAX_GEOJSON_BYTES = 5 * 10**8
 MAX_TABLE_BYTES = 4 * 10**9  # of text, or of a workbook once unpacked

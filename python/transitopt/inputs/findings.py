@@ -133,7 +133,7 @@ def _service_warnings(network: Network) -> list[str]:
     )
     warnings = []
     for wording, failed, values in checks:
-        if listed := [f"{patterns.ids[n]} at {values[n]:,.1f}" for n in np.flatnonzero(failed)]:
+        if listed := [f"{patterns.ids[n]!r} at {values[n]:,.1f}" for n in np.flatnonzero(failed)]:
             warnings.append(f"Patterns with {wording} ({len(listed):,}): {some(listed, str)}")
     return warnings
 

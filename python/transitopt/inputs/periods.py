@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from itertools import combinations
 
-from transitopt._checked import Checked, SettingError, above, at_least, between
+from transitopt._checked import Checked, SettingError, between
 from transitopt.network.parts import Period
 
 _DAY_MINUTES = 24 * 60
@@ -19,10 +19,10 @@ class PeriodInputs(Checked):
     name: str
     windows: tuple[str, ...]
     demand: str | None = None
-    demand_factor: float = at_least(0, default=1.0)
+    demand_factor: float = between(0, 1e6, default=1.0)
     drive_minutes: str | None = None
     drive_km: str | None = None
-    congestion: float = above(0, default=1.0)
+    congestion: float = between(0.1, 100, default=1.0)
     share_of_daily_trips: float | None = between(0, 1, default=None)
     outbound_share: float | None = between(0, 1, default=None)
 

@@ -6,12 +6,13 @@ import os
 import tomllib
 import typing
 from dataclasses import dataclass, field
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 from transitopt._checked import Checked, SettingError, above, at_least, between, suggestion
 from transitopt.errors import input_error
-from transitopt.inputs.bounds import MAX_SCENARIO_BYTES
+from transitopt.inputs.bounds import MAX_RANGE_KM, MAX_SCENARIO_BYTES
 from transitopt.inputs.modes import ModeRule
 from transitopt.inputs.periods import PeriodInputs, check_periods
 from transitopt.inputs.text import read_text
@@ -59,7 +60,7 @@ class DrivingInputs(Checked):
     """Where drives come from when a period has no matrix of them."""
 
     roads: str | None = None
-    speed_kmh: float = above(0, default=30.0)
+    speed_kmh: float = at_least(1, default=30.0)
     parking_minutes: float = at_least(0, default=0.0)
     gaps: str = "refuse"
 
@@ -74,8 +75,8 @@ class DrivingInputs(Checked):
 class GravityInputs(Checked):
     """The estimate of demand for periods with no matrix."""
 
-    daily_trips_per_person: float = above(0, default=2.0)
-    decay_km: float = above(0, default=6.0)
+    daily_trips_per_person: float = between(0, 100, default=2.0)
+    decay_km: float = at_least(0.01, default=6.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,6 +108,10 @@ class Scenario(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_periods(self.periods)
+        for key in ("journeys.walk_km", "journeys.transfer_km", "feeders.range_km"):
+            # Such a range links everything to everything, which would exhaust the memory.
+            if (km := attrgetter(key)(self)) > MAX_RANGE_KM:
+                raise SettingError(key, f"must be at most {MAX_RANGE_KM}; is {km:g} in metres?")
         for number, period in enumerate(self.periods, 1):
             if period.demand is None and self.gravity is None:
                 cause = "name a matrix, or add a [gravity] table to estimate from people and jobs"

@@ -13,6 +13,7 @@ from transitopt.inputs.geojson import read_geojson
 from transitopt.inputs.nearest import nearest_km
 from transitopt.inputs.scenario import ZoneInputs
 from transitopt.inputs.tables import Table, column_key, read_table
+from transitopt.inputs.zone_ids import some
 from transitopt.network.parts import Stops, Zones
 
 _ALIASES = {
@@ -23,6 +24,7 @@ _ALIASES = {
     "employment": "jobs",
     "carlessshare": "carless_share",
 }
+_MOST_IN_A_ZONE = 1e9
 _SOME_ZONE_WITHIN_KM = 10
 _EVERY_ZONE_WITHIN_KM = 1000
 
@@ -94,11 +96,11 @@ def read_zones(
         return np.full(len(table), default)
 
     carless_share = optional("carless_share", inputs.carless_share, 1)
-    zones = Zones(ids, lon, lat, carless_share, optional("households", 0.0, np.inf))
+    zones = Zones(ids, lon, lat, carless_share, optional("households", 0.0, _MOST_IN_A_ZONE))
     known = {column_key(column) for column in columns.values()}
     unused = [name for name, key in zip(table.header, table.keys, strict=True) if key not in known]
     if any(unused):
-        remarks.append(f"{path.name}: these columns are not used: {', '.join(unused)[:200]}.")
+        remarks.append(f"{path.name}: these columns are not used: {some(unused)}.")
     return ZoneFile(zones, table, inputs)
 
 
@@ -129,13 +131,13 @@ def _require_degrees(table: Table, lon: Floats, lat: Floats) -> None:
 
 
 def _amounts(
-    table: Table, column: str, remarks: list[str], blank: float = 0.0, most: float = np.inf
+    table: Table, column: str, remarks: list[str], blank: float = 0.0, most: float = _MOST_IN_A_ZONE
 ) -> Floats:
     values = table.numbers(column, blank)
-    valid = np.isfinite(values) & (values >= 0) & (values <= most)
+    valid = (values >= 0) & (values <= most)
     if not valid.all():
         row = int(valid.argmin())
-        wanted = "a share from 0 to 1" if most == 1 else "a finite number, at least 0"
+        wanted = "a share from 0 to 1" if most == 1 else "a count from 0 to a billion"
         raise table.error(row, f"{column} must be {wanted}, not {values[row]:g}")
     if blanks := table.texts(column).count(""):
         remarks.append(

@@ -52,6 +52,6 @@ def speed_kmh(road_class: str, limit: str) -> float:
     limits = [
         float(number) * (_KM_A_MILE if mph else 1)
         for number, mph in _LIMIT.findall(limit)
-        if float(number) > 0
+        if float(number) >= 1
     ]
     return sum(limits) / len(limits) if limits else CLASS_KMH[road_class]

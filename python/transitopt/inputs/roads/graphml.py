@@ -13,6 +13,8 @@ import numpy as np
 from transitopt.errors import input_error
 from transitopt.inputs.roads.graph import CLASS_KMH, RoadGraph, is_open_to_cars, speed_kmh
 
+_LONGEST_EDGE_METRES = 1e7
+
 
 def read_graphml(path: Path) -> RoadGraph:
     try:
@@ -58,10 +60,10 @@ def _arc(path: Path, place: str, values: Mapping[str, Any]) -> tuple[float, floa
     if not classes or not is_open_to_cars(tags):
         return None
     metres = _number(tags.get("length"))
-    if not 0 <= metres < math.inf:
+    if not 0 <= metres < _LONGEST_EDGE_METRES:
         raise input_error(path, "needs a length in metres", place)
     kmh = _number(tags.get("speed_kph"))
-    if not 0 < kmh < math.inf:
+    if not 1 <= kmh < math.inf:
         kmh = speed_kmh(min(classes, key=CLASS_KMH.__getitem__), tags.get("maxspeed", ""))
     return metres / 1000, kmh, classes[0].startswith("motorway")
 
