@@ -38,7 +38,7 @@ class PeriodModel:
 
     @cached_property
     def sample(self) -> tuple[Offsets, Market]:
-        trips = self.market.table[0] + self.market.table[1]
+        trips = self.market.table[:2].sum(axis=0)
         return self.market.sample(trips, _SAMPLE_PAIRS, offset=0.5)
 
     def by_pattern(self, by_call: Floats) -> Floats:

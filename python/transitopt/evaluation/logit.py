@@ -16,7 +16,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from transitopt._types import Floats
+from transitopt._types import Flags, Floats, Indices, Offsets
 from transitopt.evaluation.compiled import inlined, kernel
 
 Kinds = NDArray[np.uint8]
@@ -67,23 +67,39 @@ def _by_legs(legs: float, one: float, two: float) -> float:
 
 
 @kernel
-def break_even(
-    drive_minutes: Floats, drive_km: Floats, rivals: Floats, steepness: float, market: Floats
+def gather_market(
+    demand: tuple[Offsets, Indices, Floats, Floats, Floats],
+    linked: Flags,
+    carless_share: Floats,
+    rivals: Floats,
+    steepness: float,
+    kept: tuple[Indices, Indices, Floats],
 ) -> None:
-    """Fill the last two rows of `market`.
+    """From the fields of a `Demand`, fill those of a `Market` with the pairs of `linked` zones.
 
     `rivals` holds, for driving and then for the point-to-point SAV, the utility over that of a
     transit journey of no minutes: its constant, its part per minute and its part per km.
     """
-    car_even, carless_even = market[2], market[3]
-    for pair in range(len(drive_minutes)):
-        minutes, km = drive_minutes[pair], drive_km[pair]
-        drive = rivals[0, 0] + rivals[0, 1] * minutes + rivals[0, 2] * km
-        sav = rivals[1, 0] + rivals[1, 1] * minutes + rivals[1, 2] * km
-        either = max(drive, sav) + math.log1p(_exp(-abs(drive - sav)))
-        has_road = minutes < np.inf and km < np.inf
-        car_even[pair] = -either / steepness if has_road else 1e200
-        carless_even[pair] = -sav / steepness if has_road else 1e200
+    first, destination, trips, drive_minutes, drive_km = demand
+    kept_first, kept_destination, market = kept
+    column = 0
+    for origin in range(len(linked)):
+        kept_first[origin] = column
+        for pair in range(first[origin], first[origin + 1] if linked[origin] else 0):
+            if not linked[destination[pair]]:
+                continue
+            minutes, km = drive_minutes[pair], drive_km[pair]
+            drive = rivals[0, 0] + rivals[0, 1] * minutes + rivals[0, 2] * km
+            sav = rivals[1, 0] + rivals[1, 1] * minutes + rivals[1, 2] * km
+            either = max(drive, sav) + math.log(1 + math.exp(-abs(drive - sav)))
+            has_road = minutes < np.inf and km < np.inf
+            kept_destination[column] = destination[pair]
+            market[0, column] = trips[pair] * (1 - carless_share[origin])
+            market[1, column] = trips[pair] * carless_share[origin]
+            market[2, column] = -either / steepness if has_road else 1e200
+            market[3, column] = -sav / steepness if has_road else 1e200
+            column += 1
+    kept_first[-1] = column
 
 
 @kernel

@@ -1,12 +1,14 @@
 """The pairs that transit competes for, in the form that the kernels read."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from transitopt._types import Flags, Floats, Indices, Offsets
 from transitopt.evaluation import logit
+from transitopt.evaluation.compiled import kernel
 from transitopt.network.parts import Demand, Network
 from transitopt.settings import ChoiceSettings
 
@@ -22,22 +24,29 @@ class Market:
 
     @classmethod
     def of(cls, network: Network, period: int) -> Self:
-        demand = network.demand[period]
-        kept = np.flatnonzero(within_reach(network, demand))
-        first = np.searchsorted(kept, demand.first).astype(np.int32)
-        table = np.empty((4, len(kept)))
-        np.take(demand.trips, kept, out=table[0], mode="clip")
-        np.multiply(table[0], np.repeat(network.zones.carless_share, np.diff(first)), out=table[1])
-        table[0] -= table[1]
-        choice = network.settings.choice
-        logit.break_even(
-            demand.drive_minutes[kept],
-            demand.drive_km[kept],
+        demand, choice = network.demand[period], network.settings.choice
+        count = np.count_nonzero(within_reach(network, demand))
+        kept = (
+            np.empty(len(demand.first), np.int32),
+            np.empty(count, np.int32),
+            np.empty((4, count)),
+        )
+        fields = (
+            demand.first,
+            demand.destination,
+            demand.trips,
+            demand.drive_minutes,
+            demand.drive_km,
+        )
+        logit.gather_market(
+            tuple(map(_read_only, fields)),
+            linked_zones(network),
+            _read_only(network.zones.carless_share),
             rival_utilities(choice),
             -choice.utility_per_minute,
-            table,
+            kept,
         )
-        return cls(first, demand.destination[kept], table)
+        return cls(*kept)
 
     def sample(self, weights: Floats, size: int, offset: float) -> tuple[Offsets, Self]:
         """About `size` pairs, drawn in proportion to `weights`, that stand for all of them.
@@ -45,17 +54,38 @@ class Market:
         Return their columns, and a market whose trips are scaled up by the odds of being drawn. The
         draw is systematic, from an `offset` between 0 and 1.
         """
-        chance = np.zeros(len(self))
-        for _ in range(8):  # What the pairs that are certain cannot use goes to the others.
-            certain = chance >= 1
-            rest = weights.sum(where=~certain)
-            if rest > 0:
-                chance = np.where(certain, 1, weights / rest * (size - certain.sum())).clip(0, 1)
-        columns = np.flatnonzero(np.diff(np.floor(np.cumsum(chance) + offset), prepend=0))
-        table = np.ascontiguousarray(self.table[:, columns])
-        table[:2] /= chance[columns]
+        columns, chances = _draw(weights, size, offset)
+        table = self.table.take(columns, axis=1)
+        table[:2] /= chances
         first = np.searchsorted(columns, self.first).astype(np.int32)
         return columns, type(self)(first, self.destination[columns], table)
+
+
+@kernel
+def _draw(weights: Floats, size: int, offset: float) -> tuple[Offsets, Floats]:
+    """The columns drawn, and the chance that each had."""
+    scale = 0.0
+    for _ in range(4):  # What the pairs that are certain cannot use goes to the others.
+        certain = rest = 0.0
+        for column in range(len(weights)):
+            certain += 1.0 if weights[column] * scale >= 1 else 0.0
+            rest += 0.0 if weights[column] * scale >= 1 else weights[column]
+        scale = max(scale, (size - certain) / rest) if rest > 1e-200 else scale
+    columns, chances, count = np.empty(size + 2, np.int64), np.empty(size + 2), 0
+    for column in range(len(weights)):
+        chance = min(weights[column] * scale, 1.0)
+        offset += chance
+        if offset >= 1 and count < len(columns):
+            columns[count], chances[count] = column, chance
+            offset, count = offset - 1, count + 1
+    return columns[:count], chances[:count]
+
+
+def _read_only(array: NDArray[Any]) -> NDArray[Any]:
+    """As a stored network's arrays are. Numba would compile once more for writable ones."""
+    view = np.ascontiguousarray(array).view()
+    view.flags.writeable = False
+    return view
 
 
 def linked_zones(network: Network) -> Flags:
@@ -69,7 +99,7 @@ def within_reach(network: Network, demand: Demand) -> Flags:
 
 
 def rival_utilities(choice: ChoiceSettings) -> Floats:
-    """The `rivals` of `logit.break_even`."""
+    """The `rivals` of `logit.gather_market`."""
     minute, dollar = choice.utility_per_minute, choice.utility_per_dollar
     transit = choice.transit_constant + dollar * choice.transit_fare_dollars
     return np.array(

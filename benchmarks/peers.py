@@ -1,0 +1,105 @@
+"""A period as one explicit graph, and other libraries' shortest distances on it."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from transitopt.network.parts import Network
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Nodes: origins, destinations, stops to board at, stops alighted at, and hops ridden."""
+
+    zones: int
+    nodes: int
+    tail: np.ndarray
+    head: np.ndarray
+    minutes: np.ndarray
+
+
+def explicit_graph(network: Network, period: int, frequency: np.ndarray, wait: float) -> Graph:
+    rules, feeders, patterns = network.settings.journeys, network.settings.feeders, network.patterns
+    zones, stops = len(network.zones.ids), len(network.stops.ids)
+    ready, alighted, ridden = 2 * zones, 2 * zones + stops, 2 * zones + 2 * stops
+    walk = rules.walk_weight * 60 * rules.circuity / rules.walk_kmh
+    drive = 60 * rules.circuity * feeders.detour / feeders.speed_kmh
+    penalty = rules.transfer_penalty_minutes
+
+    def rows(links) -> np.ndarray:
+        return np.repeat(np.arange(len(links.first) - 1), np.diff(links.first))
+
+    transfers = network.transfer_links
+    arcs = [(alighted + rows(transfers), ready + transfers.stop, penalty + walk * transfers.km)]
+    for links, per_km, fixed in (
+        (network.walk_links, walk, 0),
+        (network.feeder_links, drive, penalty + rules.wait_weight * wait),
+    ):
+        minutes = fixed + per_km * links.km
+        arcs += [(rows(links), ready + links.stop, minutes)]
+        arcs += [(alighted + links.stop, zones + rows(links), minutes)]
+
+    calls = np.delete(np.arange(len(patterns.call_stop)), patterns.first_call[1:] - 1)
+    hops = ridden + np.arange(len(calls))
+    arrival, departure = patterns.arrival_minutes[period], patterns.departure_minutes[period]
+    hourly = frequency[patterns.call_pattern[calls]]
+    on = (hourly > 0) & patterns.can_board[calls]
+    boarding = rules.wait_weight * rules.wait_share_of_headway * 60 / hourly[on]
+    ride = arrival[calls + 1] - departure[calls]
+    arcs += [(ready + patterns.call_stop[calls[on]], hops[on], boarding + ride[on])]
+    off = patterns.can_alight[calls + 1]
+    arcs += [(hops[off], alighted + patterns.call_stop[calls[off] + 1], np.zeros(off.sum()))]
+    stay = np.flatnonzero(np.diff(calls) == 1)
+    arcs += [(hops[stay], hops[stay] + 1, arrival[calls[stay] + 2] - arrival[calls[stay] + 1])]
+    return Graph(zones, ridden + len(calls), *map(np.concatenate, zip(*arcs, strict=True)))
+
+
+def scipy_distances(graph: Graph) -> tuple[float, np.ndarray]:
+    """The seconds that the search alone takes, and the distances between zones."""
+    matrix = csr_array((graph.minutes, (graph.tail, graph.head)), shape=(graph.nodes,) * 2)
+    began = time.perf_counter()
+    distances = dijkstra(matrix, indices=np.arange(graph.zones))
+    return time.perf_counter() - began, distances[:, graph.zones : 2 * graph.zones].copy()
+
+
+def aequilibrae_distances(graph: Graph, threads: int) -> tuple[float, np.ndarray]:
+    """A zone is one centroid here, which no path may pass through."""
+    import pandas as pd
+    from aequilibrae.paths import Graph as PeerGraph
+    from aequilibrae.paths import NetworkSkimming
+
+    peer = PeerGraph()
+    peer.network = pd.DataFrame(
+        {
+            "link_id": 1 + np.arange(len(graph.tail)),
+            "a_node": 1 + graph.tail,
+            "b_node": 1 + graph.head - graph.zones * (graph.head < 2 * graph.zones),
+            "direction": 1,
+            "minutes": graph.minutes,
+        }
+    )
+    peer.prepare_graph(1 + np.arange(graph.zones), remove_dead_ends=False)
+    peer.set_graph("minutes")
+    peer.set_skimming(["minutes"])
+    peer.set_blocked_centroid_flows(True)
+    skimming = NetworkSkimming(peer)
+    skimming.set_cores(threads)
+    began = time.perf_counter()
+    skimming.execute()
+    seconds = time.perf_counter() - began
+    distances = np.array(skimming.results.skims.matrix["minutes"])
+    # It skips an origin that has no link, and leaves its row empty.
+    distances[~np.isin(np.arange(graph.zones), graph.tail)] = np.inf
+    return seconds, distances
+
+
+def largest_difference(ours: np.ndarray, theirs: np.ndarray) -> float:
+    """In minutes, between different zones. Infinite unless both reach the same pairs."""
+    pairs = ~np.eye(len(ours), dtype=bool)
+    if (np.isfinite(ours) != np.isfinite(theirs))[pairs].any():
+        return np.inf
+    pairs &= np.isfinite(ours)
+    return float(np.abs(ours[pairs] - theirs[pairs]).max())

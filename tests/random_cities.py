@@ -1,0 +1,98 @@
+"""Small seeded cities made to be awkward, and plans for them."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+import transitopt
+from transitopt import Route
+
+DEGREES_A_KM = 180 / math.pi / 6371.0088
+
+
+def random_city(seed, *, zones=14, periods=2, settings=None, threads=2, engine="auto"):
+    """Stops lie on a lattice and run times are whole minutes, so exact ties abound.
+
+    Odd seeds have dwell times and stops closed to boarding or alighting. Every fourth has feeders
+    to the buses, so that stations outnumber zones. The last zone is out of everything's reach.
+    """
+    random = np.random.default_rng(seed)
+    side = 9
+    lattice = [
+        (east * 0.35 * (1 + east % 3), north * 0.35)
+        for east in range(side)
+        for north in range(side)
+    ]
+    stops = np.array([*lattice, lattice[0], lattice[40]]) * DEGREES_A_KM
+
+    def wander(length, stride):
+        place, visited = random.integers(side, size=2), []
+        while len(visited) < length:
+            place = np.clip(place + stride * random.integers(-1, 2, size=2), 0, side - 1)
+            if not visited or visited[-1] != place[0] * side + place[1]:
+                visited.append(int(place[0] * side + place[1]))
+        return visited
+
+    def route(name, calls, mode):
+        minutes = random.integers(0, 4, size=(periods, len(calls) - 1))
+        minutes[:, 0] += 1
+        frequency = random.choice([2, 4, 4, 6], size=periods)
+        return Route(name, calls, minutes, frequency, mode=mode, one_way=random.random() < 0.2)
+
+    routes = [route(f"bus {n}", wander(random.integers(3, 14), 1), "bus") for n in range(7)]
+    routes += [route("metro", [0, *wander(3, 4), 40], "metro"), route("twin", [81, 82], "metro")]
+    routes.append(dataclasses.replace(routes[0], id="copy of bus 0"))
+    places = random.integers(-4, 2 * side + 4, size=(zones, 2)) * [0.35, 0.175]
+    places[-1] = 60
+    km = np.linalg.norm(places[:, None] - places, axis=2) * 1.3 + 0.5
+    demand = random.gamma(0.7, 120, (periods, zones, zones)) * (random.random((zones, zones)) < 0.8)
+    bus = {"name": "bus", "capacity": 8, "dollars_per_hour": 188, "feeders": seed % 4 == 0}
+    network = transitopt.from_arrays(
+        stops=stops,
+        zones=places * DEGREES_A_KM,
+        routes=routes,
+        period_hours={f"period {n}": 2 + n for n in range(periods)},
+        demand=demand,
+        drive_minutes=km * random.uniform(2, 7, (periods, zones, zones)),
+        drive_km=km,
+        carless_share=random.choice([0, 0.2, 1], size=zones),
+        modes=[bus],
+        settings=settings,
+    )._network
+    if seed % 2:
+        patterns = network.patterns
+        calls = len(patterns.call_stop)
+        dwell = random.choice([0, 0.5], size=calls)
+        patterns = dataclasses.replace(
+            patterns,
+            arrival_minutes=patterns.arrival_minutes + dwell.cumsum() - dwell,
+            departure_minutes=patterns.departure_minutes + dwell.cumsum(),
+            can_board=random.random(calls) < 0.85,
+            can_alight=random.random(calls) < 0.85,
+        )
+        network = dataclasses.replace(network, patterns=patterns)
+    return transitopt.Model(network, threads, engine)
+
+
+def random_plans(model, seed):
+    """Today's ties, removed patterns, and fleets from none through overloaded to idle."""
+    random = np.random.default_rng(seed)
+    periods = len(model.period_names)
+    for fleet in (0, 3, 60, 400, 10_000):
+        x = model.baseline
+        if fleet != 60:
+            x *= random.choice([0, 1, 1, 2, random.uniform(0.2, 3)], size=len(x))
+        x[-periods:] = fleet * random.uniform(0.5, 1, periods)
+        yield x
+
+
+def assert_same_evaluation(found, expected, tolerance):
+    for field in dataclasses.fields(expected):
+        np.testing.assert_allclose(
+            getattr(found, field.name),
+            getattr(expected, field.name),
+            rtol=tolerance,
+            atol=tolerance,
+            err_msg=field.name,
+        )
