@@ -7,16 +7,17 @@ local processes and on a Dask cluster of this machine.
 """
 
 import argparse
-import dataclasses
 import heapq
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 from distributed import LocalCluster
 
 import transitopt
+from echo_task import Echo
 from transitopt.evaluation.model import Model
 from transitopt.sample import generate_network
 from transitopt.search.executors import open_executor
@@ -27,16 +28,6 @@ from transitopt.search.strategy import Brief
 
 def never():
     return False
-
-
-@dataclasses.dataclass
-class Echo:
-    """Travels out and back like a particle, and does no work."""
-
-    x: np.ndarray
-
-    def run(self, model, time_is_up):
-        return self.x
 
 
 def overheads(model, options, count):
@@ -59,17 +50,24 @@ def epoch_seconds(task_seconds, workers):
     return max(free_at)
 
 
-def time_first_epoch(model, particles):
+def cpu_seconds():
+    """Of this process and its solver's, so that other work on the machine does not count."""
+    processes = [psutil.Process(), *psutil.Process().children()]
+    return sum(sum(process.cpu_times()[:2]) for process in processes)
+
+
+def time_first_epoch(model, sample):
     start = model.repair(model.baseline)
-    strategy = swarm_with_nlp(Brief(model, start, 0.0, 1, particles, None, has_limit=True))
-    began = time.perf_counter()
+    strategy = swarm_with_nlp(Brief(model, start, 0.0, 1, None, None, has_limit=True))
+    model.fast_evaluate(start)  # the first one also prepares the graph
+    began = time.process_time()
     tasks = strategy.ask(1)
-    serial_seconds = time.perf_counter() - began
+    serial_seconds = time.process_time() - began
     task_seconds = []
-    for task in tasks:
-        began = time.perf_counter()
+    for task in tasks[:sample]:
+        began = cpu_seconds()
         task.run(model, never)
-        task_seconds.append(time.perf_counter() - began)
+        task_seconds.append(cpu_seconds() - began)
     return serial_seconds, np.array(task_seconds)
 
 

@@ -118,11 +118,14 @@ def test_a_scheduler_without_workers_and_its_loss(town, tmp_path, monkeypatch, c
             transitopt.optimize(town, callback=lambda _: cluster.scheduler.kill(), **search)
 
 
-def test_an_unreachable_scheduler_is_named_and_nothing_is_written(town, tmp_path, monkeypatch):
+@pytest.mark.parametrize("scheme", ["tcp", "tls", "tpc"])
+def test_an_unreachable_scheduler_is_named_and_nothing_is_written(
+    town, tmp_path, monkeypatch, scheme
+):
     monkeypatch.setattr("transitopt.search.cluster.CONNECT_SECONDS", 0.5)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))  # it never listens, and nobody else can take the port
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        address = f"{scheme}://127.0.0.1:{closed.getsockname()[1]}"
         with pytest.raises(transitopt.InputError, match=f"cannot reach .* at {address}"):
             transitopt.optimize(town, method="pso", scheduler=address, checkpoint=tmp_path / "c")
     assert not list(tmp_path.iterdir())

@@ -6,9 +6,12 @@ import pytest
 from click.testing import CliRunner
 
 import transitopt
-from search.helpers import start_command, wait_until, with_fleet
+from search.helpers import start_command, wait_until, with_fleet, with_tables
 from transitopt.cli.main import main
+from transitopt.results.job import run_job
 from transitopt.search.checkpoint import read_checkpoint
+from transitopt.search.clockface import clockface_plan
+from transitopt.search.options import Options
 
 QUICK = ["--method", "pso", "--particles", 3, "--epochs", 2]
 
@@ -19,7 +22,12 @@ def run(tmp_path):
 
 
 @pytest.fixture
-def optimize(town_file, run):
+def optimize(town_file, run, monkeypatch):
+    def round_in_haste(model, x, seed, time_limit):
+        return clockface_plan(model, x, seed, time_limit=0)
+
+    monkeypatch.setattr("transitopt.results.job.clockface_plan", round_in_haste)
+
     def invoke(*flags):
         return CliRunner().invoke(main, ["optimize", *map(str, [town_file, "-o", run, *flags])])
 
@@ -52,6 +60,15 @@ def test_a_run_writes_its_folder_and_names_its_solver(town, optimize, run, one_s
     assert figures["served"] == town.fast_evaluate(figures["x"]) > figures["baseline_served"]
     assert figures["cost"] <= figures["budget"]
     assert (figures["solver"], figures["failed_solves"]) == ("ipopt", 0)
+
+
+def test_a_run_succeeds_where_no_clockface_plan_fits(town, run, caplog):
+    policy = {"rules": [{"fixed": True}]}  # today's service on whole vehicles is over budget
+
+    run_job(run, with_tables(town, policy=policy), Options(method="pso", particles=2, epochs=1))
+
+    assert "no clock-face plan" in caplog.text
+    assert (run / "plan.csv").exists() and not (run / "clockface.csv").exists()
 
 
 def test_a_run_is_replaced_only_when_asked(town, optimize, run, tmp_path):
@@ -111,7 +128,7 @@ def is_alive(process):
 
 
 def test_ctrl_c_writes_the_best_plan_so_far(town, town_file, run):
-    flags = ["--method", "paper", "--particles", 1, "--epochs", 10**6]
+    flags = ["--method", "pso", "--particles", 8, "--epochs", 10**6]
     with start_command("optimize", town_file, "-o", run, *flags) as process:
         wait_for_epochs(process, run, 1)
         process.send_signal(signal.SIGINT)

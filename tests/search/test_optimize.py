@@ -88,6 +88,7 @@ def test_ctrl_c_returns_the_best_so_far_and_a_second_one_raises(town):
         ({"time_limit": np.nan}, "time_limit: must be a finite number"),
         ({"method": "de", "particles": 3}, "particles: this method needs at least 4"),
         ({"workers": 2, "scheduler": "tcp://127.0.0.1:1"}, "give one of the two"),
+        ({"scheduler": ""}, "scheduler: is empty"),
         ({"resume": True}, "resume: needs the checkpoint"),
     ],
 )

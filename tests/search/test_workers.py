@@ -46,6 +46,15 @@ def test_tasks_that_would_not_fit_in_memory_together_take_turns(town, monkeypatc
         assert [threads for _, threads, _ in execute([Describe()] * 2)] == [2, 2]
 
 
+def test_a_worker_refuses_a_file_that_was_replaced_after_loading(town, tmp_path):
+    town.save(tmp_path / "city.h5")
+    model = transitopt.load(tmp_path / "city.h5")
+    with_tables(town, feeders={"dollars_per_hour": 20}).save(tmp_path / "city.h5")
+
+    with pytest.raises(transitopt.InputError, match=r"city\.h5: it has changed"):
+        transitopt.optimize(model, method="pso", particles=1, workers=1)
+
+
 def test_the_task_of_a_killed_worker_is_run_again_but_not_for_ever(town, tmp_path, monkeypatch):
     monkeypatch.setattr(executors, "_ATTEMPTS", 2)
     with open_executor(town, Options(workers=1), never) as execute:

@@ -18,6 +18,8 @@ import traceback
 from collections.abc import Callable
 from typing import IO, TypeVar
 
+from transitopt.errors import InputError
+
 Value = TypeVar("Value")
 
 asked_to_stop = threading.Event()
@@ -65,7 +67,7 @@ class Child:
         value: Value
         value, failure = pickle.loads(reply)
         if failure is not None:
-            raise CallFailedError(failure)
+            raise failure
         return value
 
     def close(self) -> None:
@@ -145,8 +147,10 @@ def serve() -> None:
         call = calls.get()
         try:
             reply = pickle.dumps((pickle.loads(call)(), None))
+        except InputError as error:
+            reply = pickle.dumps((None, error))
         except Exception:
-            reply = pickle.dumps((None, traceback.format_exc()))
+            reply = pickle.dumps((None, CallFailedError(traceback.format_exc())))
         try:
             _write(replies, reply)
         except BrokenPipeError:

@@ -56,7 +56,7 @@ def _call_time(name: str, dask_worker: Worker) -> None:
 def on_cluster(model: Model, address: str, time_is_up: TimeIsUp) -> Iterator[Executor]:
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except (OSError, RuntimeError, TypeError, ValueError) as error:  # the last three: bad address
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
     with client:
         with network_file(model) as path:

@@ -43,5 +43,7 @@ class Options(Checked):
             raise SettingError(
                 "solver", f"{self.solver!r} is unknown; {suggestion(self.solver, SOLVERS)}"
             )
+        if self.scheduler is not None and not self.scheduler.strip():
+            raise SettingError("scheduler", "is empty; give an address such as tcp://head:8786")
         if self.workers is not None and self.scheduler is not None:
             raise SettingError("workers", "a scheduler has its own workers; give one of the two")
