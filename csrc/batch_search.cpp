@@ -7,15 +7,12 @@
 #include "dijkstra.hpp"
 
 namespace transitopt {
-namespace {
 
 LaneValues filled(std::uint32_t value) {
     LaneValues values{};
     std::ranges::fill(values.lane, value);
     return values;
 }
-
-}  // namespace
 
 void BatchSearch::run(const Graph& graph, const Engine& engine, const Waits& waits,
                       std::span<const Lane> lanes, bool with_feeders) {
@@ -30,7 +27,7 @@ void BatchSearch::run(const Graph& graph, const Engine& engine, const Waits& wai
         dearest_start_[lane] = 0;
         for (const Link& start : lanes[lane].starts) {
             ready_[start.stop].lane[lane] = kLabelZero + start.ticks;
-            readied_at_[start.stop] = 1;
+            improved_at_[graph.stop_stretch[start.stop]] = kStampAtStart;
             dearest_start_[lane] = std::max(dearest_start_[lane], start.ticks);
         }
         if (engine.uses_heap) search_with_heap(graph, waits, lanes[lane].starts, lane, labels);
@@ -58,9 +55,9 @@ SweepLabels BatchSearch::reset_labels() {
     alighted_.assign(stops + 1, filled(kLabelNone));
     alighted_[stops] = filled(kLabelZero);  // so that no ride improves the dummy stop
     ride_.resize(stops + 1);
-    readied_at_.assign(stops + 2, 0);  // the last takes the stamps of transfers that gain nothing
+    improved_at_.assign(graph_->stretches, 0);
     swept_at_.assign(graph_->directions(), 0);
-    return {ready_.data(), alighted_.data(), ride_.data(), readied_at_.data(), swept_at_.data()};
+    return {ready_.data(), alighted_.data(), ride_.data(), improved_at_.data(), swept_at_.data()};
 }
 
 void BatchSearch::forget_boardings() {

@@ -36,8 +36,10 @@ struct JourneyEnd {
 struct TracedJourney {
     JourneyEnd end;
     double minutes;
-    double last_feeder_minutes;
+    double feeder_minutes;
 };
+
+LaneValues filled(std::uint32_t value);
 
 enum EndMode : std::uint8_t { kOnFoot, kByFeeder };
 
@@ -56,7 +58,7 @@ class BatchSearch {
         return endings_[mode][zone].label.lane[lane];
     }
 
-    // The journey must exist.
+    // The journey must exist. Its feeder minutes are those of its end alone.
     [[gnu::always_inline]] TracedJourney trace(std::size_t lane, EndMode mode, ZoneIndex zone) {
         const LaneEnding& ending = endings_[mode][zone];
         const Ride ride = unpack(ending.ride.lane[lane]);
@@ -92,7 +94,7 @@ class BatchSearch {
     std::array<Ticks, kLanes> dearest_start_{};
 
     std::vector<LaneValues> ready_, alighted_, ride_;
-    std::vector<std::uint32_t> readied_at_, swept_at_;
+    std::vector<Stamp> improved_at_, swept_at_;
     std::array<std::vector<LaneEnding>, 2> endings_;
     std::vector<LaneValues> boarding_at_;  // by call: its node in each lane's tree, or kNone
     std::vector<CallIndex> boarded_calls_;

@@ -8,6 +8,8 @@
 namespace transitopt {
 namespace {
 
+constexpr std::uint32_t kLabelBytes = sizeof(LaneValues);
+
 // A call at the far end of one of a row's links.
 struct Option {
     CallIndex call;
@@ -91,7 +93,8 @@ UsefulTransfers useful_transfers(const Graph& graph) {
                        !needless_change(graph, off.call, on, link.ticks);
             };
             if (std::ranges::any_of(graph.stop_calls[stop], worthwhile)) {
-                from_call[off.call].push_back({link.stop, stop, link.ticks});
+                from_call[off.call].push_back({link.stop * kLabelBytes, stop * kLabelBytes,
+                                               link.ticks, graph.stop_stretch[stop]});
                 used[off.link] = true;
             }
         }

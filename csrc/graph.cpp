@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <map>
 #include <utility>
 
 #include "dominance.hpp"
@@ -12,6 +13,10 @@ namespace {
 
 constexpr StopIndex kUnnumbered = ~StopIndex{0};
 constexpr double kLatestTick = 1e15;
+constexpr std::size_t kMostStops = ~std::uint32_t{0} / sizeof(LaneValues);
+constexpr StopIndex kLongestStretch = 32;
+// About a transfer and a ride. Shorter waves spend more on looking, and longer ones on repeats.
+constexpr double kWaveMinutes = 25;
 
 void check(const LinkArrays& links, std::size_t rows, std::size_t stops, const char* name) {
     require_size(links.first.size(), rows + 1, name);
@@ -34,6 +39,7 @@ void check(const GraphArrays& arrays) {
     const std::size_t calls = arrays.call_stop.size();
     require(arrays.ticks_per_minute > 0 && std::isfinite(arrays.ticks_per_minute),
             "ticks_per_minute", "be positive");
+    require(stops < kMostStops, "stops", "be under 67 million");
     require_offsets(arrays.first_call, calls, "first_call");
     require_indices(arrays.call_stop, stops, "call_stop");
     require_size(arrays.arrival_minutes.size(), calls, "arrival_minutes");
@@ -99,6 +105,30 @@ void add_calls(const GraphArrays& arrays, const std::vector<StopIndex>& number, 
     graph.stop_calls = Csr<CallIndex>::from_rows(stop_calls);
 }
 
+void add_stretches(Graph& graph) {
+    std::map<std::vector<std::uint32_t>, StretchIndex> numbers;
+    for (StopIndex stop = 0; stop < graph.stops(); ++stop) {
+        std::vector<std::uint32_t> key{stop / kLongestStretch};
+        for (const CallIndex call : graph.stop_calls[stop]) {
+            if (graph.calls[call].can_board) key.push_back(graph.calls[call].direction);
+        }
+        graph.stop_stretch.push_back(numbers.emplace(key, numbers.size()).first->second);
+    }
+    graph.stretches = numbers.size();
+    std::vector<std::size_t> entered_by(graph.stretches, graph.directions());
+    for (std::size_t direction = 0; direction < graph.directions(); ++direction) {
+        for (auto call = graph.first_call[direction]; call < graph.first_call[direction + 1];
+             ++call) {
+            const StretchIndex stretch = graph.stop_stretch[graph.calls[call].stop];
+            if (graph.calls[call].can_board && entered_by[stretch] != direction) {
+                entered_by[stretch] = direction;
+                graph.entries.items.push_back({stretch, call});
+            }
+        }
+        graph.entries.close_row();
+    }
+}
+
 std::vector<std::vector<Link>> link_rows(const Graph& graph, const LinkArrays& links,
                                          const std::vector<StopIndex>& number,
                                          std::span<const double> feeder_minutes = {}) {
@@ -130,6 +160,7 @@ Graph::Graph(const GraphArrays& arrays)
     check(arrays);
     const std::vector<StopIndex> number = renumber_stops(arrays, *this);
     add_calls(arrays, number, *this);
+    add_stretches(*this);
 
     const auto walks = Csr<Link>::from_rows(link_rows(*this, arrays.walks, number));
     walk_access = useful_links(*this, walks, LinkUse::kBeforeBoarding);
@@ -156,29 +187,28 @@ Ticks Graph::to_ticks(double minutes) const {
 }
 
 SweepGraph Graph::sweep_view() const {
-    return {.stops = static_cast<std::uint32_t>(stops()),
-            .directions = static_cast<std::uint32_t>(directions()),
+    return {.directions = static_cast<std::uint32_t>(directions()),
             .ride_bits = ride_bits,
             .first_call = first_call.data(),
             .calls = sweep_calls.data(),
             .first_transfer = call_transfers.first.data(),
-            .transfers = call_transfers.items.data()};
+            .transfers = call_transfers.items.data(),
+            .first_entry = entries.first.data(),
+            .entries = entries.items.data(),
+            .wave = to_ticks(kWaveMinutes)};
 }
 
 Waits::Waits(const Graph& graph, std::vector<double> wait_minutes)
     : minutes(std::move(wait_minutes)) {
     require_size(minutes.size(), graph.directions(), "wait_minutes");
-    std::vector<double> slowness;
     for (std::uint32_t direction = 0; direction < minutes.size(); ++direction) {
         require(minutes[direction] >= 0, "wait_minutes", "not be negative");
         // With every boarding at a tick or more, no journey can go round in a circle for free.
         ticks.push_back(std::max<Ticks>(1, graph.to_ticks(minutes[direction])));
         if (ticks.back() < kNoJourney) running.push_back(direction);
-        const CallIndex begin = graph.first_call[direction];
-        const CallIndex end = graph.first_call[direction + 1];
-        slowness.push_back(-graph.arrival_minutes[end - 1] / (end - begin));
     }
-    std::ranges::stable_sort(running, {}, [&](std::uint32_t index) { return slowness[index]; });
+    std::ranges::stable_sort(running, {},
+                             [&](std::uint32_t direction) { return ticks[direction]; });
 }
 
 }  // namespace transitopt

@@ -83,6 +83,9 @@ struct Graph {
     Csr<SweepTransfer> call_transfers;
 
     std::vector<SweepCall> sweep_calls;
+    std::vector<StretchIndex> stop_stretch;
+    std::size_t stretches = 0;
+    Csr<SweepEntry> entries;  // by direction
     std::uint32_t ride_bits = 0;
 };
 
@@ -93,7 +96,7 @@ struct Waits {
 
     std::vector<double> minutes;
     std::vector<Ticks> ticks;
-    std::vector<std::uint32_t> running;  // the directions, in the order to sweep them
+    std::vector<std::uint32_t> running;  // the directions, the most frequent first
 };
 
 }  // namespace transitopt

@@ -12,21 +12,35 @@ using namespace TRANSITOPT_INSTRUCTIONS;
 // mispredicted branch for each call.
 constexpr CallIndex kCallsPerRun = 8;
 
+constexpr Stamp kCostBits = kStampAtStart - 1;
+
+template <class Number>
+Number lesser(Number a, Number b) {
+    return a < b ? a : b;
+}
+
+inline LaneValues& at_byte(LaneValues* labels, std::uint32_t offset) {
+    return *reinterpret_cast<LaneValues*>(reinterpret_cast<char*>(labels) + offset);
+}
+
 inline void relax_transfers(const SweepGraph& graph, const SweepLabels& labels, CallIndex begin,
-                            CallIndex end, std::uint32_t now) {
+                            CallIndex end, Stamp stamp) {
     const SweepTransfer* const last = graph.transfers + graph.first_transfer[end];
     for (const auto* next = graph.transfers + graph.first_transfer[begin]; next != last; ++next) {
         const SweepTransfer transfer = *next;
-        const Lanes offer = load(labels.alighted[transfer.from]) + transfer.ticks;
-        const Lanes known = load(labels.ready[transfer.to]);
-        store(labels.ready[transfer.to], least(offer, known));
-        labels.readied_at[any_less(offer, known) != 0 ? transfer.to : graph.stops + 1] = now;
+        const Lanes offer = load(at_byte(labels.alighted, transfer.from)) + transfer.ticks;
+        const Lanes known = load(at_byte(labels.ready, transfer.to));
+        store(at_byte(labels.ready, transfer.to), least(offer, known));
+        // Written as arithmetic, since a branch here would be mispredicted half of the time.
+        const Stamp news = stamp & -static_cast<Stamp>(any_less(offer, known) != 0);
+        const Stamp noted = labels.improved_at[transfer.stretch];
+        labels.improved_at[transfer.stretch] = news > noted ? news : noted;
     }
 }
 
 // Rides from `boarding` to the end of its direction, with the cost on board in a register.
 inline void sweep(const SweepGraph& graph, const SweepLabels& labels, CallIndex boarding,
-                  CallIndex end, Ticks wait, std::uint32_t now) {
+                  CallIndex end, Ticks wait, Stamp now) {
     Lanes on_board = load(labels.ready[graph.calls[boarding].board_stop]);
     for (CallIndex run = boarding + 1; run < end; run += kCallsPerRun) {
         const CallIndex run_end = run + kCallsPerRun < end ? run + kCallsPerRun : end;
@@ -39,29 +53,44 @@ inline void sweep(const SweepGraph& graph, const SweepLabels& labels, CallIndex 
             store(labels.alighted[call.alight_stop], least(offer, known));
             on_board = least(on_board + call.to_departure, load(labels.ready[call.board_stop]));
         }
-        if (improved != 0) relax_transfers(graph, labels, run, run_end, now);
+        if (improved != 0) {
+            relax_transfers(graph, labels, run, run_end, now + (least_lane(on_board) - kLabelZero));
+        }
     }
 }
 
+// Any order of sweeps ends in the same labels. Taking the cheap ones first, in waves, comes close
+// to Dijkstra's one visit to each stop without his queue.
 void search(const SweepGraph& shared_graph, const Ticks* waits, const std::uint32_t* order,
             std::uint32_t running, const SweepLabels& shared_labels) {
     // Local copies, so that the compiler knows that storing a label leaves them alone.
     const SweepGraph graph = shared_graph;
     const SweepLabels labels = shared_labels;
-    std::uint32_t now = 1;
-    for (bool swept = true; swept;) {
-        swept = false;
+    Stamp now = kStampAtStart;
+    for (Stamp front = 0;;) {
+        Stamp nearest = ~Stamp{0};
         for (std::uint32_t turn = 0; turn < running; ++turn) {
             const std::uint32_t direction = order[turn];
-            const std::uint32_t seen = labels.swept_at[direction];
-            const CallIndex end = graph.first_call[direction + 1];
-            CallIndex call = graph.first_call[direction];
-            while (call < end && labels.readied_at[graph.calls[call].board_stop] <= seen) ++call;
-            if (call == end) continue;
-            labels.swept_at[direction] = now++;
-            sweep(graph, labels, call, end, waits[direction], now);
-            swept = true;
+            const Stamp seen = labels.swept_at[direction];
+            Ticks cost = ~Ticks{0};
+            CallIndex first = ~CallIndex{0};
+            for (auto at = graph.first_entry[direction]; at < graph.first_entry[direction + 1];
+                 ++at) {
+                const Stamp stamp = labels.improved_at[graph.entries[at].stretch];
+                const std::uint32_t stale = -static_cast<std::uint32_t>(stamp <= seen);
+                cost = lesser(cost, static_cast<Ticks>(stamp) | stale);
+                first = lesser(first, graph.entries[at].call | stale);
+            }
+            if (first == ~CallIndex{0}) continue;
+            const Stamp due = Stamp{cost} + waits[direction];
+            nearest = lesser(nearest, due);
+            if (due > front) continue;
+            labels.swept_at[direction] = now | kCostBits;
+            now += kStampAtStart;
+            sweep(graph, labels, first, graph.first_call[direction + 1], waits[direction], now);
         }
+        if (nearest == ~Stamp{0}) return;
+        front = nearest > front + graph.wave ? nearest : front + graph.wave;
     }
 }
 

@@ -33,11 +33,26 @@ struct SweepCall {
     Ticks to_departure;
 };
 
+// Stops that follow each other on the same directions form a stretch. The search notes what has
+// changed by stretch, which makes far less to look through than by stop.
+using StretchIndex = std::uint32_t;
+
 struct SweepTransfer {
-    StopIndex from;
-    StopIndex to;
+    std::uint32_t from;  // the bytes before the stop's labels
+    std::uint32_t to;
     Ticks ticks;
+    StretchIndex stretch;  // of `to`
 };
+
+// Where a direction first enters a stretch.
+struct SweepEntry {
+    StretchIndex stretch;
+    CallIndex call;
+};
+
+// When a stretch last improved (the number of the sweep, times 2^32), plus about what cost it got.
+using Stamp = std::uint64_t;
+constexpr Stamp kStampAtStart = Stamp{1} << 32U;
 
 struct StopLink {
     StopIndex stop;
@@ -45,7 +60,6 @@ struct StopLink {
 };
 
 struct SweepGraph {
-    std::uint32_t stops;  // and the index of the dummy stop
     std::uint32_t directions;
     // A ride is packed as (last call << ride_bits) + hops.
     std::uint32_t ride_bits;
@@ -53,15 +67,18 @@ struct SweepGraph {
     const SweepCall* calls;
     const std::uint32_t* first_transfer;  // by call
     const SweepTransfer* transfers;
+    const std::uint32_t* first_entry;  // by direction
+    const SweepEntry* entries;
+    Ticks wave;  // how far the search advances in one round
 };
 
 // The labels of one batch of sources, by stop.
 struct SweepLabels {
-    LaneValues* ready;          // the least cost of standing at the stop, ready to board
-    LaneValues* alighted;       // the least cost of having alighted there
-    LaneValues* ride;           // the ride that gives `alighted`
-    std::uint32_t* readied_at;  // when `ready` last fell; 1 for a start and else 0 at the outset
-    std::uint32_t* swept_at;    // by direction; 0 at the outset
+    LaneValues* ready;     // the least cost of standing at the stop, ready to board
+    LaneValues* alighted;  // the least cost of having alighted there
+    LaneValues* ride;      // the ride that gives `alighted`
+    Stamp* improved_at;    // by stretch; at the outset, kStampAtStart or 0
+    Stamp* swept_at;       // by direction; 0 at the outset
 };
 
 // The cheapest way for each lane to end in one zone.
@@ -78,7 +95,7 @@ struct SourceChoice {
 };
 
 struct Kernel {
-    // Lowers the labels until nothing changes, visiting the directions in the given order.
+    // Lowers the labels until nothing changes. `order` lists the directions that run.
     void (*search)(const SweepGraph&, const Ticks* waits, const std::uint32_t* order,
                    std::uint32_t running, const SweepLabels&);
     void (*find_rides)(const SweepGraph&, const Ticks* waits, const SweepLabels&);

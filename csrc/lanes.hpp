@@ -78,6 +78,20 @@ inline Lanes least(Lanes a, Lanes b) {
     });
 }
 
+inline std::uint32_t least_lane(Lanes lanes) {
+    Signed part = lanes.part[0];
+#pragma GCC unroll 4
+    for (std::size_t i = 1; i < kRegisters; ++i) {
+        const Signed other = lanes.part[i];
+        part = other < part ? other : part;
+    }
+    std::int32_t found = part[0];
+    for (std::size_t i = 1; i < kRegisterBytes / sizeof(found); ++i) {
+        found = part[i] < found ? part[i] : found;
+    }
+    return static_cast<std::uint32_t>(found);
+}
+
 // Not zero if any lane of `a` is below that of `b`.
 inline std::uint32_t any_less(Lanes a, Lanes b) {
 #if defined(__AVX512F__)

@@ -12,6 +12,9 @@ namespace {
 
 constexpr TracedJourney kNoTrace{{kNone, 0}, std::numeric_limits<double>::infinity(), 0};
 
+// Rows are written in runs too short for the processor to learn to fetch ahead.
+constexpr std::size_t kPairsAhead = 24;
+
 std::size_t batches_of(std::size_t count) { return (count + kLanes - 1) / kLanes; }
 
 bool cheaper(std::uint32_t label, std::uint32_t other) {
@@ -120,7 +123,7 @@ void Routes::search_from_feeder_sources(const Waits& waits, std::size_t batch, W
                 to_beat = label;
                 TracedJourney journey = worker.batch.trace(lane, mode, zone);
                 const Boarding& last = source_trees_[source][journey.end.boarding];
-                journey.last_feeder_minutes += lanes[lane].starts[last.start].feeder_minutes;
+                journey.feeder_minutes += lanes[lane].starts[last.start].feeder_minutes;
                 table.journeys[(source * zones_) + zone] = journey;
             }
         }
@@ -161,25 +164,31 @@ void Routes::search_from_origins(const Waits& waits, std::size_t batch, Worker& 
                          with_feeders_);
     }
     worker.labelling_seconds += stopwatch.lap();
+    std::array<std::size_t, kLanes> next_pair{};
     for (std::size_t lane = 0; lane < origins.size(); ++lane) {
-        if (with_feeders_) choose_feeder_starts(origins[lane], worker);
-        record_pairs(origins[lane], lane, can_walk, worker, costs);
+        next_pair[lane] = router_->destinations.first[origins[lane]];
+    }
+    for (ZoneIndex tile = 0; tile < zones_; tile += kTileZones) {
+        for (std::size_t lane = 0; lane < origins.size(); ++lane) {
+            if (with_feeders_) choose_feeder_starts(origins[lane], tile, worker);
+            const Tile part{origins[lane], lane, can_walk, tile + kTileZones, next_pair[lane]};
+            next_pair[lane] = record_pairs(part, worker, costs);
+        }
     }
     worker.tracing_seconds += stopwatch.lap();
 }
 
-void Routes::choose_feeder_starts(ZoneIndex origin, Worker& worker) const {
+void Routes::choose_feeder_starts(ZoneIndex origin, ZoneIndex tile, Worker& worker) const {
     const auto starts = router_->feeder_starts[origin];
-    LaneValues none{};
-    std::ranges::fill(none.lane, kLabelNone);
+    const std::size_t first_block = tile / kLanes;
+    const std::size_t blocks = std::min(kTileZones / kLanes, zone_blocks_ - first_block);
     for (const EndMode mode : {kOnFoot, kByFeeder}) {
-        worker.best_label[mode].assign(zone_blocks_, none);
-        worker.best_option[mode].resize(zone_blocks_);
+        worker.best_label[mode].fill(filled(kLabelNone));
         const SourceChoice choice{worker.best_label[mode].data(), worker.best_option[mode].data()};
         for (std::uint32_t option = 0; option < starts.size(); ++option) {
             const FeederStart& start = starts[option];
             router_->engine.kernel->offer_source(
-                &feeder_tables_[mode].labels[start.source * zone_blocks_], zone_blocks_,
+                &feeder_tables_[mode].labels[(start.source * zone_blocks_) + first_block], blocks,
                 start.ticks, option, choice);
         }
     }
@@ -211,38 +220,47 @@ std::uint32_t Routes::break_tie(ZoneIndex origin, EndMode mode, ZoneIndex zone,
 [[gnu::always_inline]] inline TracedJourney Routes::journey_by_feeder(ZoneIndex origin,
                                                                       EndMode mode, ZoneIndex zone,
                                                                       const Worker& worker) const {
-    const std::uint32_t choice = at_zone(worker.best_option[mode].data(), zone);
+    const std::uint32_t choice = at_zone(worker.best_option[mode].data(), zone % kTileZones);
     const std::uint32_t option =
-        (choice & 1U) == 0
-            ? choice >> 1U
-            : break_tie(origin, mode, zone, at_zone(worker.best_label[mode].data(), zone));
+        (choice & 1U) == 0 ? choice >> 1U
+                           : break_tie(origin, mode, zone,
+                                       at_zone(worker.best_label[mode].data(), zone % kTileZones));
     const FeederStart& start = router_->feeder_starts[origin][option];
     TracedJourney journey = feeder_tables_[mode].journeys[(start.source * zones_) + zone];
     journey.end.boarding = (journey.end.boarding + first_boarding_[start.source]) | kInFeederTree;
     journey.minutes += start.minutes;
-    journey.last_feeder_minutes += start.feeder_minutes;
+    journey.feeder_minutes += start.feeder_minutes;
     return journey;
 }
 
-void Routes::record_pairs(ZoneIndex origin, std::size_t lane, bool searched, Worker& worker,
-                          const JourneyCosts& costs) {
+std::size_t Routes::record_pairs(const Tile& tile, Worker& worker, const JourneyCosts& costs) {
+    const auto [origin, lane, searched, end_zone, first_pair] = tile;
     const std::size_t pairs = router_->pairs();
     const auto record = [&](std::size_t kind, std::size_t pair, const TracedJourney& journey) {
+        const std::size_t soon = std::min(pair + kPairsAhead, pairs - 1);
+        __builtin_prefetch(&ends_[kind][soon], 1);
+        __builtin_prefetch(&costs.minutes[(kind * pairs) + soon], 1);
         ends_[kind][pair] = journey.end;
         costs.minutes[(kind * pairs) + pair] = journey.minutes;
         if (kind > 0) {
-            costs.feeder_minutes[((kind - 1) * pairs) + pair] = journey.last_feeder_minutes;
+            costs.feeder_minutes[((kind - 1) * pairs) + pair] = journey.feeder_minutes;
+            __builtin_prefetch(&costs.feeder_minutes[((kind - 1) * pairs) + soon], 1);
         }
     };
     BatchSearch& batch = worker.batch;
-    std::size_t pair = router_->destinations.first[origin];
-    for (const ZoneIndex zone : router_->destinations[origin]) {
+    const std::size_t end_pair = router_->destinations.first[origin + 1];
+    const ZoneIndex* const destinations = router_->destinations.items.data();
+    std::size_t pair = first_pair;
+    for (; pair < end_pair && destinations[pair] < end_zone; ++pair) {
+        const ZoneIndex zone = destinations[pair];
         std::uint32_t to_beat = searched ? batch.label(lane, kOnFoot, zone) : kLabelNone;
         record(0, pair, to_beat != kLabelNone ? batch.trace(lane, kOnFoot, zone) : kNoTrace);
         if (with_feeders_) {
             const std::uint32_t last = searched ? batch.label(lane, kByFeeder, zone) : kLabelNone;
-            const std::uint32_t first = at_zone(worker.best_label[kOnFoot].data(), zone);
-            const std::uint32_t both = at_zone(worker.best_label[kByFeeder].data(), zone);
+            const std::uint32_t first =
+                at_zone(worker.best_label[kOnFoot].data(), zone % kTileZones);
+            const std::uint32_t both =
+                at_zone(worker.best_label[kByFeeder].data(), zone % kTileZones);
             if (cheaper(first, last) && cheaper(first, to_beat)) {
                 record(1, pair, journey_by_feeder(origin, kOnFoot, zone, worker));
                 to_beat = first;
@@ -256,8 +274,8 @@ void Routes::record_pairs(ZoneIndex origin, std::size_t lane, bool searched, Wor
                    cheaper(both, to_beat) ? journey_by_feeder(origin, kByFeeder, zone, worker)
                                           : kNoTrace);
         }
-        ++pair;
     }
+    return pair;
 }
 
 }  // namespace transitopt

@@ -63,6 +63,17 @@ class Routes {
 
   private:
     static constexpr std::uint32_t kInFeederTree = 1U << 31U;
+    // A batch's origins take turns on a tile of destinations, whose labels then stay in the cache.
+    static constexpr ZoneIndex kTileZones = 128;
+
+    // One origin's turn on a tile.
+    struct Tile {
+        ZoneIndex origin;
+        std::size_t lane;
+        bool searched;
+        ZoneIndex end_zone;
+        std::size_t first_pair;
+    };
 
     // The journeys from every feeder source to every zone, that end in one way.
     struct FeederTable {
@@ -71,7 +82,7 @@ class Routes {
     };
     struct Worker {
         BatchSearch batch;
-        std::array<std::vector<LaneValues>, 2> best_label, best_option;
+        std::array<std::array<LaneValues, kTileZones / kLanes>, 2> best_label{}, best_option{};
         double labelling_seconds = 0;
         double tracing_seconds = 0;
     };
@@ -80,13 +91,13 @@ class Routes {
     void join_feeder_trees();
     void search_from_origins(const Waits& waits, std::size_t batch, Worker& worker,
                              const JourneyCosts& costs);
-    void choose_feeder_starts(ZoneIndex origin, Worker& worker) const;
+    void choose_feeder_starts(ZoneIndex origin, ZoneIndex tile, Worker& worker) const;
     [[nodiscard]] std::uint32_t break_tie(ZoneIndex origin, EndMode mode, ZoneIndex zone,
                                           std::uint32_t label) const;
     [[nodiscard]] TracedJourney journey_by_feeder(ZoneIndex origin, EndMode mode, ZoneIndex zone,
                                                   const Worker& worker) const;
-    void record_pairs(ZoneIndex origin, std::size_t lane, bool searched, Worker& worker,
-                      const JourneyCosts& costs);
+    // Returns the first pair beyond the tile.
+    std::size_t record_pairs(const Tile& tile, Worker& worker, const JourneyCosts& costs);
 
     std::shared_ptr<const Router> router_;
     bool complete_ = false;
