@@ -85,6 +85,12 @@ def test_knitro_without_a_licence_falls_back_to_ipopt_quietly(town, capfd):
         transitopt.optimize(town, method="paper", solver="knitro")
 
 
+def test_a_knitro_that_does_not_answer_is_passed_over(monkeypatch):
+    monkeypatch.setitem(solvers.ADAPTERS, "knitro", "search.faulty_solvers.silent")
+    monkeypatch.setattr(solvers, "KNITRO_PATIENCE_SECONDS", 0.1)
+    assert solvers.choose_solver(None) == "ipopt"
+
+
 def test_without_ipopt_scipy_solves_and_says_how_to_get_it(
     town, monkeypatch, one_solve_a_particle, caplog
 ):

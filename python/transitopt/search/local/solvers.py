@@ -27,6 +27,8 @@ ADAPTERS = {name: f"{__package__}.with_{name}" for name in SOLVERS}
 
 # Iteration limits end every sound solve long before this.
 HUNG_SECONDS = 300.0
+# Unless Knitro was asked for, a slow start or licence server must not eat the time limit.
+KNITRO_PATIENCE_SECONDS = 10.0
 
 _LARGEST_VIOLATION = 1e-2
 _REMEDIES = {
@@ -46,8 +48,9 @@ class SolveFailedError(RuntimeError):
 def choose_solver(wanted: str | None) -> str:
     """Return `wanted`, or refuse it; without a wish, the first solver that works."""
     for name in SOLVERS if wanted is None else (wanted,):
+        patience = KNITRO_PATIENCE_SECONDS if (wanted, name) == (None, "knitro") else HUNG_SECONDS
         try:
-            _run_apart(functools.partial(_check, ADAPTERS[name]), lambda: False)
+            _run_apart(functools.partial(_check, ADAPTERS[name]), lambda: False, patience)
         except SolveFailedError as error:
             refusal = f"the solver {name} cannot be used ({error}); {_REMEDIES[name]}"
             continue
@@ -64,16 +67,16 @@ def solve_apart(
     adapter: str, problem: LocalProblem, starts: list[Floats], time_is_up: TimeIsUp
 ) -> Floats:
     """The plan of the best solution from all `starts`. Time being up fails the solve at once."""
-    return _run_apart(functools.partial(_solve, adapter, problem, starts), time_is_up)
+    return _run_apart(functools.partial(_solve, adapter, problem, starts), time_is_up, HUNG_SECONDS)
 
 
-def _run_apart(function: Callable[[], Value], time_is_up: TimeIsUp) -> Value:
+def _run_apart(function: Callable[[], Value], time_is_up: TimeIsUp, seconds: float) -> Value:
     try:
         child = _idle.get_nowait()
     except queue.Empty:
         child = Child()
     try:
-        return child.call(function, time_is_up, grace_seconds=0, timeout_seconds=HUNG_SECONDS)
+        return child.call(function, time_is_up, grace_seconds=0, timeout_seconds=seconds)
     except (CallFailedError, ChildLostError) as error:
         raise SolveFailedError(str(error).strip().splitlines()[-1]) from error
     finally:

@@ -1,0 +1,7 @@
+"""A solver whose licence server never answers."""
+
+import time
+
+
+def check():
+    time.sleep(600)
