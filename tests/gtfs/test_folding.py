@@ -120,6 +120,23 @@ def test_a_night_extension_does_not_lengthen_the_day_service(tmp_path):
     assert found.patterns.baseline_frequency[0].tolist() == [1, 0]
 
 
+def test_the_patterns_are_the_same_if_the_stopping_trips_run_outside_the_periods(tmp_path):
+    found = read(tmp_path, tables(trip("ACE", hop=8), trip("ABCDE", 1400)))
+    assert sequences(found) == {"R": ["ABCDE"]}
+    assert found.patterns.can_board.tolist() == [True, True, True, True, False]
+    assert vehicle_hours(found)[0] * 60 == approx(16)
+
+
+def test_a_pattern_that_runs_in_the_periods_has_the_routes_id(tmp_path):
+    found = read(tmp_path, tables(trip("ABCXY"), *trips(3, "ABCDE", 1400)))
+    assert sequences(found) == {"R": ["ABCXY"], "R~2": ["ABCDE"]}
+
+
+def test_a_way_back_that_runs_in_the_periods_beats_a_closer_one_that_does_not(tmp_path):
+    found = read(tmp_path, tables(trip("FEDCBA"), trip("ABCDE"), trip("ABCDEF", 1400)))
+    assert sequences(found) == {"R": ["ABCDE", "FEDCBA"], "R~2": ["ABCDEF"]}
+
+
 def test_unbalanced_directions_keep_the_frequency_and_the_vehicle_hours(tmp_path):
     found = read(tmp_path, tables(*trips(3, "ABC", hop=6), trip("CBA", hop=4)))
     assert found.patterns.baseline_frequency[0, 0] == 4 / 2 / 2

@@ -66,7 +66,7 @@ def fold(variants: list[Variant], station_of: Indices, points: Points) -> list[D
         )
         for stations, own in alike.items()
     ]
-    # What runs only outside the periods comes last, so that it cannot shape the service in them.
+    # What runs only outside the periods comes last, so that it cannot lengthen the service in them.
     guests.sort(key=lambda d: (not d.runs_in_a_period, -len(d.stations), -d.trips))
     directions: list[Direction] = []
     for guest in guests:
@@ -98,10 +98,10 @@ def _fold_into(directions: list[Direction], guest: Direction, points: Points) ->
         if _contains(host.stations, guest.stations):
             host.take_in(guest, host.stations)
             return True
-    peers = [host for host in hosts if host.runs_in_a_period == guest.runs_in_a_period]
-    peers.sort(key=lambda host: -len(own.intersection(host.stations)))
-    for host in peers[:_MERGES_TRIED]:
-        longest_km = max(host.longest_km, guest.longest_km)
+    hosts.sort(key=lambda host: -len(own.intersection(host.stations)))
+    for host in hosts[:_MERGES_TRIED]:
+        may_lengthen = guest.runs_in_a_period == host.runs_in_a_period
+        longest_km = max(host.longest_km, guest.longest_km if may_lengthen else 0)
         merged = _merge(host.stations, guest.stations, points)
         if _length_km(merged, points) - longest_km <= min(_DETOUR_KM, _DETOUR_SHARE * longest_km):
             host.take_in(guest, merged)

@@ -29,13 +29,19 @@ def pair(directions: list[Direction], points: Points) -> list[tuple[Direction, .
         pairs.append([single.pop(number) for number in list(single)])
     patterns = [tuple(sorted(two, key=lambda d: d.order)) for two in pairs]
     patterns += [(direction,) for direction in single.values()]
-    return sorted(patterns, key=lambda p: (-sum(d.trips for d in p), min(d.order[1] for d in p)))
+    return sorted(patterns, key=_rank)
+
+
+def _rank(pattern: tuple[Direction, ...]) -> tuple[bool, float, list[int]]:
+    rests = not any(direction.runs_in_a_period for direction in pattern)
+    return rests, -sum(d.trips for d in pattern), min(d.order[1] for d in pattern)
 
 
 def _mirror_images(directions: list[Direction], traces: Floats) -> list[tuple[float, int, int]]:
     """The pairs that follow each other's path in reverse, each after a score: lower fits better."""
     km = np.array([max(direction.longest_km, 0.001) for direction in directions])
     trips = np.array([direction.trips for direction in directions])
+    in_periods = np.array([direction.runs_in_a_period for direction in directions])
     found: list[tuple[float, int, int]] = []
     for back in range(1, len(directions)):
         forward_km = _gaps_km(traces[:back], traces[back]).max(axis=1)
@@ -44,6 +50,7 @@ def _mirror_images(directions: list[Direction], traces: Floats) -> list[tuple[fl
         score = mismatch + _IMBALANCE_WEIGHT * abs(trips[:back] - trips[back]) / (
             trips[:back] + trips[back]
         )
+        score += in_periods[:back] != in_periods[back]  # a partner that rests is the last resort
         fits = np.flatnonzero((reverse_km < forward_km / 2) & (mismatch <= _MOST_MISMATCH))
         found += [(score[there], there, back) for there in fits.tolist()]
     return found

@@ -91,13 +91,17 @@ def _places(part: Stations, whole: Stations) -> Offsets:
 
 def _access(placed: Placed, call_count: int) -> tuple[Indices, Flags, Flags]:
     """Each call's platform, that of its busiest variant; and if any lets riders on, or off."""
-    running = [own for own in placed if own[0].runs_in_a_period] or placed
     can_board, can_alight = np.zeros((2, call_count), dtype=np.bool_)
     stops = np.zeros(call_count, dtype=np.int32)
-    for variant, places in sorted(running, key=lambda own: own[0].trips):
-        can_board[places] |= variant.can_board
-        can_alight[places] |= variant.can_alight
-        stops[places] = variant.stops
+    # A trip outside the periods speaks only for the calls that no trip in them makes.
+    settled = np.zeros(call_count, dtype=np.bool_)
+    for variant, places in placed:
+        settled[places] |= variant.runs_in_a_period
+    for variant, places in sorted(placed, key=lambda own: own[0].trips):
+        heard = variant.runs_in_a_period | ~settled[places]
+        can_board[places] |= variant.can_board & heard
+        can_alight[places] |= variant.can_alight & heard
+        stops[places[heard]] = variant.stops[heard]
     return stops, can_board, can_alight
 
 
