@@ -137,6 +137,25 @@ void Moves::kick(std::size_t count, double temperature) {
     }
 }
 
+void Moves::exchange(std::size_t count) {
+    const std::size_t patterns = plan_.frequencies().size();
+    for (std::size_t turn = 0; turn < count && patterns > 1; ++turn) {
+        const auto pattern = static_cast<PatternIndex>(random_() % patterns);
+        const std::vector<double> values = candidates(pattern, kAnsweringReach);
+        if (values.empty()) continue;
+        const double frequency = values[random_() % values.size()];
+        const double worth = plan_.worth();
+        plan_.begin_trial();
+        plan_.focus(pattern, frequency);
+        plan_.set_focus_frequency(frequency);
+        for (auto partners = 1 + (random_() % 3); partners > 0; --partners) {
+            const std::size_t partner = (pattern + 1 + (random_() % (patterns - 1))) % patterns;
+            choose_frequency(static_cast<PatternIndex>(partner), kAnsweringReach);
+        }
+        plan_.end_trial(!(plan_.worth() > worth));
+    }
+}
+
 double Moves::far_frequency(PatternIndex pattern) {
     const double now = plan_.frequencies()[pattern];
     if (now <= 0) {

@@ -22,6 +22,10 @@ class Moves {
     // crosses the valleys around removing a route, reviving one, or swapping two parallel ones.
     void kick(std::size_t count, double temperature);
 
+    // Forces a pattern to another frequency and lets patterns drawn by lot answer, which moves
+    // money between them under a hard budget. It is kept if it gains.
+    void exchange(std::size_t count);
+
   private:
     double uniform();
     void choose_feeder_wait(double reach);

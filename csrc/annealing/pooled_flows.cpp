@@ -133,7 +133,6 @@ void PooledFlows::set_feeder_leg_wait(double wait) {
         const auto chosen = static_cast<std::uint32_t>(pair.first_option + (best % kPlaces));
         assign(index, best < kNoRank ? chosen : kNone, riders_at(pair, best));
     }
-    work_ += options_.size() + pairs_.size();
 }
 
 void PooledFlows::focus(PatternIndex pattern, double least_wait) {
@@ -160,7 +159,6 @@ void PooledFlows::focus(PatternIndex pattern, double least_wait) {
             with = std::min(with, boardings > 0 ? ranked : kNoRank);
             without = std::min(without, boardings > 0 ? kNoRank : ranked);
         }
-        work_ += pair.end_option - pair.first_option;
         const auto option_of = [&](std::int64_t ranked) {
             return ranked < kNoRank
                        ? static_cast<std::uint32_t>(pair.first_option + (ranked % kPlaces))
@@ -196,7 +194,6 @@ void PooledFlows::set_focus_wait(double wait) {
             assign(user.pair, user.without, user.riders_without);
         }
     }
-    work_ += (4 * focus_.size()) + patterns();
 }
 
 void PooledFlows::begin_trial() {

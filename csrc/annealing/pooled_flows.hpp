@@ -48,8 +48,6 @@ class PooledFlows {
         if (!flow.exact && flow.peak >= of_interest) find_peak(pattern);
         return flow.peak;
     }
-    // Journeys looked at so far: a measure of time that is the same on every machine.
-    [[nodiscard]] std::uint64_t work() const { return work_; }
 
   private:
     using Slot = std::uint16_t;  // into `waits_`: the patterns, no wait, one feeder leg and two
@@ -109,7 +107,6 @@ class PooledFlows {
     double riders_ = 0;
     double feeder_minutes_ = 0;
     double feeder_legs_ = 0;
-    std::uint64_t work_ = 0;
 
     PatternIndex focus_pattern_ = 0;
     std::vector<FocusPair> focus_;

@@ -71,7 +71,9 @@ void PooledPlan::record_frequency(PatternIndex pattern, double frequency) {
     };
     const double before = std::exchange(frequencies_[pattern], frequency);
     const double more = vehicles(frequency) - vehicles(before);
-    transit_usage_[kDollars] += more * terms_.vehicle_dollars[pattern];
+    const double paid =
+        terms_.pays_for_whole_vehicles ? more : (frequency - before) * terms_.cycle_hours[pattern];
+    transit_usage_[kDollars] += paid * terms_.vehicle_dollars[pattern];
     for (const std::int32_t cap : terms_.caps_counted_in[pattern]) {
         transit_usage_[kFirstCap + cap] += more;
     }

@@ -30,6 +30,7 @@ struct PlanTerms {
     // Dollars, the fleet, and then the vehicles of each cap.
     std::vector<double> limits;
 
+    bool pays_for_whole_vehicles = false;
     double steepness = 0;
     double wait_at_one_an_hour = 0;
     double feeder_wait_weight = 0;

@@ -55,6 +55,7 @@ void bind_terms(py::module_& module) {
         .def_readwrite("households", &PlanTerms::households)
         .def_readwrite("least_households", &PlanTerms::least_households)
         .def_readwrite("limits", &PlanTerms::limits)
+        .def_readwrite("pays_for_whole_vehicles", &PlanTerms::pays_for_whole_vehicles)
         .def_readwrite("steepness", &PlanTerms::steepness)
         .def_readwrite("wait_at_one_an_hour", &PlanTerms::wait_at_one_an_hour)
         .def_readwrite("feeder_wait_weight", &PlanTerms::feeder_wait_weight)
@@ -93,11 +94,12 @@ void bind_annealing(py::module_& module) {
              }))
         .def("kick", in_turn(+[](PooledPlan& plan, std::uint64_t seed, std::size_t count,
                                  double heat) { Moves(plan, seed).kick(count, heat); }))
+        .def("exchange", in_turn(+[](PooledPlan& plan, std::uint64_t seed, std::size_t count) {
+                 Moves(plan, seed).exchange(count);
+             }))
         .def("served", in_turn(+[](PooledPlan& plan) { return plan.served(); }))
         .def("usage", in_turn(+[](PooledPlan& plan) { return plan.usage(); }))
-        .def("frequencies", in_turn(+[](PooledPlan& plan) { return plan.frequencies(); }))
-        .def("feeder_wait", in_turn(+[](PooledPlan& plan) { return plan.feeder_wait(); }))
-        .def("work", in_turn(+[](PooledPlan& plan) { return plan.flows().work(); }));
+        .def("frequencies", in_turn(+[](PooledPlan& plan) { return plan.frequencies(); }));
 }
 
 }  // namespace transitopt::bindings

@@ -107,10 +107,7 @@ void bind_routing(py::module_& module) {
     py::class_<Graph, std::shared_ptr<Graph>>(module, "Graph")
         .def(py::init(&make_graph), "first_call"_a, "call_stop"_a, "arrival_minutes"_a,
              "departure_minutes"_a, "can_board"_a, "can_alight"_a, "transfers"_a, "walks"_a,
-             "feeders"_a, "feeder_ride_minutes"_a, "ticks_per_minute"_a)
-        .def_property_readonly("useful_transfers", [](const Graph& graph) {
-            return graph.call_transfers.items.size();
-        });
+             "feeders"_a, "feeder_ride_minutes"_a, "ticks_per_minute"_a);
 
     py::class_<Router, std::shared_ptr<Router>>(module, "Router")
         .def(py::init(&make_router), "graph"_a.none(false), "engine"_a, "origins"_a, "first_pair"_a,

@@ -58,6 +58,7 @@ class Policy(Checked):
     rules: tuple[Rule, ...] = ()
     min_coverage: float = between(0, 1, default=0.0)
     min_coverage_of_today: float = at_least(0, default=0.0)
+    pay_for_whole_vehicles: bool = False
     headways_minutes: tuple[float, ...] = above(
         0, default=(2, 2.5, 3, 4, 5, 6, 7.5, 10, 12, 15, 20, 30, 60, 120)
     )

@@ -110,6 +110,7 @@ void anneal(const GraphArrays& arrays, const Routes& routes, const FoundJourneys
     const double before = plan.worth();
     Moves(plan, 1).sweep(0.3);
     Moves(plan, 2).kick(10, 0);
+    Moves(plan, 3).exchange(5);
     expect(plan.worth() >= before - 1e-3, "cold moves never lose");
 }
 

@@ -1,8 +1,10 @@
 """What a plan costs, and the bounds, budget and rules that it must keep."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from transitopt._types import Flags, Floats
 from transitopt.evaluation.coverage import coverage_source, required_coverage
@@ -43,7 +45,7 @@ class Limits:
         for array in (*shared, self.least_plan):
             array.flags.writeable = False
 
-    def join(self, by_pattern: Floats | Flags, by_fleet: Floats | float) -> Floats:
+    def join(self, by_pattern: NDArray[Any], by_fleet: Floats | float) -> Floats:
         """Lay values by period and pattern, and values by period, out as a decision vector."""
         return np.append(by_pattern, np.full(len(by_pattern), by_fleet, dtype=np.float64))
 
@@ -54,9 +56,19 @@ class Limits:
 
     def cost(self, x: Floats, whole_vehicles: bool = False) -> float:
         """Dollars a day. NumPy's sum, unlike a BLAS product, gives the same bits everywhere."""
-        if whole_vehicles:
-            return float((self.vehicles(x, whole_vehicles) * self._vehicle_cost).sum())
+        if whole_vehicles and self.network.settings.policy.pay_for_whole_vehicles:
+            return self.cost_with_standing_time(x)
         return float((x * self.unit_cost).sum())
+
+    def cost_with_standing_time(self, x: Floats) -> float:
+        """Dollars a day if each whole vehicle is paid for throughout its period."""
+        return float((self.vehicles(x, whole_vehicles=True) * self._vehicle_cost).sum())
+
+    def spending(self, x: Floats, whole_vehicles: bool = False) -> Floats:
+        """Dollars a day in each period."""
+        shape = self.cycle_hours.shape
+        period = self.join(np.indices(shape)[0], np.arange(shape[0], dtype=np.float64))
+        return np.array([self.cost(x * (period == k), whole_vehicles) for k in range(shape[0])])
 
     def capped_vehicles(self, x: Floats) -> Floats:
         """The vehicles that count against each cap."""

@@ -17,7 +17,7 @@ from transitopt.search.outcome import Result
 
 CHECKPOINT = "checkpoint.npz"
 
-_CLOCKFACE_SHARE = 0.05  # of the time limit
+_CLOCKFACE_SHARE = 0.1  # of the time limit
 
 
 def run_job(

@@ -11,8 +11,8 @@ from transitopt.evaluation.limits import Limits
 from transitopt.evaluation.model import Model
 from transitopt.evaluation.rules import TOLERANCE
 from transitopt.evaluation.threads import map_in_threads
-from transitopt.search.default.archive import days, frontier
-from transitopt.search.default.effort import clockface_effort
+from transitopt.search.default.archive import days, frontier, nearest_best
+from transitopt.search.default.effort import effort_in
 from transitopt.search.default.task import PeriodOutcome, PeriodPlan, PeriodTask
 
 Levels = list[list[float]]
@@ -39,12 +39,13 @@ def clockface_plan(model: Model, x: Floats, seed: int, time_limit: float | None)
     def run(task: PeriodTask) -> PeriodOutcome:
         return task.run(helper, time_is_up)
 
-    for epoch in range(min(max(200 // patterns, 2), 20)):
+    # In a small city each choice is a large one, and more tries are both needed and cheap.
+    for epoch in range(min(max(600 // patterns, 3), 6)):
         if time_is_up():
             break
         random = np.random.default_rng([seed, epoch])
         # Each period aims at its share in `x`, and in turn one of them takes all that is unspent.
-        dollars = _spending(limits, best if epoch else x, whole_vehicles=epoch > 0)
+        dollars = limits.spending(best, whole_vehicles=True) if epoch else limits.spending(x)
         dollars[epoch % len(hours)] += model.budget - dollars.sum()
         frequency, fleet = network.split(best if epoch else _rounded(limits, x, levels))
         tasks = [
@@ -54,7 +55,7 @@ def clockface_plan(model: Model, x: Floats, seed: int, time_limit: float | None)
                 float(fleet[index]),
                 dollars[index] / hours[index],
                 price,
-                clockface_effort(patterns, random),
+                effort_in(min(epoch + 2, 4), patterns, random),
                 random.spawn(1)[0],
                 levels[index],
             )
@@ -66,11 +67,8 @@ def clockface_plan(model: Model, x: Floats, seed: int, time_limit: float | None)
             frontier(plans + outcome.plans, price)
             for plans, outcome in zip(archives, outcomes, strict=True)
         ]
-        day = max(
-            days(archives, hours, price),
-            key=lambda day: day.served - 2 * price * max(day.dollars - model.budget, 0),
-        )
-        found = _fitted(limits, day.x, levels)
+        mixes = days(archives, hours, price)
+        found = _fitted(limits, mixes[nearest_best(mixes, model.budget, price, 1)].x, levels)
         if (served := model.fast_evaluate(found)) > best_served:
             best, best_served = found, served
     return best
@@ -98,18 +96,6 @@ def _rounded(limits: Limits, x: Floats, levels: list[Levels]) -> Floats:
             options = levels[index][pattern] or [0.0]
             frequency[index, pattern] = options[np.abs(np.subtract(options, exact)).argmin()]
     return rounded
-
-
-def _spending(limits: Limits, x: Floats, whole_vehicles: bool) -> Floats:
-    """Dollars a day in each period."""
-    frequency, _ = limits.network.split(x)
-    masks = np.eye(len(frequency))
-    return np.array(
-        [
-            limits.cost(x * np.append(np.repeat(mask, frequency.shape[1]), mask), whole_vehicles)
-            for mask in masks
-        ]
-    )
 
 
 def _fitted(limits: Limits, x: Floats, levels: list[Levels]) -> Floats:

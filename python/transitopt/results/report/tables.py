@@ -38,7 +38,7 @@ def summaries(run: Run) -> dict[str, list[Section]]:
 
 
 def routes(run: Run) -> pd.DataFrame:
-    """The comparison's routes, with a word for each one's change and its clock-face headway."""
+    """The comparison's routes, with a word for each one's change and its clock-face service."""
     table = run.comparison.routes
     before, after = table["baseline_frequency"], table["frequency"]
     changes = {
@@ -50,6 +50,8 @@ def routes(run: Run) -> pd.DataFrame:
     table = table.assign(change=np.select(list(changes.values()), list(changes), "same"))
     if run.clockface_x is not None:
         table["clockface_minutes"] = 60 / pd.Series(run.clockface_x[: len(table)])
+        vehicles = run.model._limits.vehicles(run.clockface_x, whole_vehicles=True)
+        table["clockface_vehicles"] = vehicles[: len(table)]
     return table
 
 

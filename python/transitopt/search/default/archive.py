@@ -55,3 +55,10 @@ def days(archives: Sequence[list[PeriodPlan]], hours: Floats, dollar_price: floa
             dollar_price,
         )
     return mixes
+
+
+def nearest_best(mixes: Sequence[Day], budget: float, dollar_price: float, penalty: float) -> int:
+    """Which mix promises most once scaled to the budget, with `penalty` times the price for that."""
+    excess = np.array([day.dollars for day in mixes]) - budget
+    served = np.array([day.served for day in mixes])
+    return int(np.argmax(served - dollar_price * (excess + penalty * np.abs(excess))))

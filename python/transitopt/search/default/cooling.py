@@ -11,7 +11,9 @@ _STIFFNESS = 3.0
 _SOFTNESS_DEPARTURES = 1.0
 # How much harder the limits are in each of the last sweeps, and how far those reach.
 _FINISH = ((1, 0.06), (2, 0.03), (4, 0.02), (10, 0.01), (30, 0.004), (100, 0.002))
-_HARDENINGS = 14
+_HARDENINGS = 12
+_SLACK = 1e-5
+_EXCHANGES = 150
 
 
 class Cooling:
@@ -51,10 +53,14 @@ class Cooling:
     def enforce(self, plan: _core.PooledPlan) -> None:
         """Harden the limits until they hold, for a plan that cannot be scaled into them."""
         for step in range(_HARDENINGS):
-            if step > 0 and (np.array(plan.usage()) <= self._limits).all():
-                return
-            plan.set_prices(self.prices, self._stiffness(100 * 4.0**step))
-            plan.sweep(self._seed(), 0.02)
+            # With no price left on money, what is unspent gets used.
+            plan.set_prices(self.prices * (step < 2), self._stiffness(30 * 4.0**step))
+            plan.sweep(self._seed(), 0.1)
+            if step >= 2 and (np.array(plan.usage()) <= self._limits * (1 + _SLACK)).all():
+                break
+        if not self._time_is_up():
+            plan.set_prices(self.prices * 0, self._stiffness(30 * 4.0**_HARDENINGS))
+            plan.exchange(self._seed(), _EXCHANGES)
 
     def _sweep(
         self, plan: _core.PooledPlan, prices: Floats, hardness: float, reach: float

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from transitopt._types import Floats
-from transitopt.search.default.archive import Day, days, frontier
+from transitopt.search.default.archive import days, frontier, nearest_best
 from transitopt.search.default.effort import effort_in
 from transitopt.search.default.task import PeriodOutcome, PeriodPlan, PeriodTask
 from transitopt.search.strategy import Brief, Recorder, State
 
-# Scaling a plan into the budget is cruder than a search, so money counts at a spread around its price.
-_SCALING_SPREAD = 0.6
+# Scaling a plan into the budget is cruder than a search. So a mix of periods is picked twice, with
+# what it is over or under the budget charged at these multiples of the price of money.
+_SCALING_PENALTIES = (0.6, 3.0)
 # A period whose money wins 1% more than the others' gets this many percent more of it.
-_BUDGET_RESPONSE = 0.5
+_BUDGET_RESPONSE = 0.75
 _LEAST_GAIN = 1e-4
 
 
@@ -51,30 +51,21 @@ class DefaultStrategy:
                 tasks.append(PeriodTask(index, *start, dollars[index], price, effort, random))
         return tasks
 
-    def _spending(self) -> Floats:
-        """Dollars a day in each period of the present plan."""
-        frequency, fleet = self._model._network.split(self._x * self._model._limits.unit_cost)
-        return np.asarray(frequency.sum(axis=1) + fleet)
-
     def _mean_price(self) -> float:
-        return float(np.average(self._prices, weights=self._spending() + 1e-9))
+        spending = self._model._limits.spending(self._x)
+        return float(np.average(self._prices, weights=spending + 1e-9))
 
     def _share_budget(self, random: np.random.Generator) -> list[float]:
-        """Dollars an hour for each period: more where they win more, and a little by chance."""
-        budget, spending, mean_price = self._model.budget, self._spending(), self._mean_price()
+        """Dollars an hour for each period: more where they win more, and at times by chance."""
+        limits, mean_price = self._model._limits, self._mean_price()
+        wish, least = limits.spending(self._x), limits.spending(limits.least_plan)
         if mean_price > 0:
-            spending *= np.clip(self._prices / mean_price, 0.5, 2) ** _BUDGET_RESPONSE
-        step = budget * random.lognormal() / self._patterns / len(spending)
-        spending = np.maximum(
-            spending + step * random.normal(size=len(spending)) * random.integers(2), 0
-        )
-        spending = np.maximum(spending, budget * 1e-6 + 1e-9)
-        frequency, _ = self._model._network.split(
-            self._model._limits.least_plan * self._model._limits.unit_cost
-        )
-        least = frequency.sum(axis=1)
-        extra = np.maximum(spending - least, 1e-9)
-        shares = least + extra * (max(budget - least.sum(), 0) / extra.sum())
+            wish *= np.clip(self._prices / mean_price, 0.5, 2) ** _BUDGET_RESPONSE
+        if random.random() < 0.5:  # by about a pattern's cost, which prices cannot see past
+            step = random.lognormal() * limits.budget / (self._patterns * len(wish))
+            wish += random.normal(0, step, len(wish))
+        extra = np.maximum(wish - least, 1e-6 * limits.budget + 1e-9)
+        shares = least + extra * (max(limits.budget - least.sum(), 0) / extra.sum())
         return list((shares / self._hours).tolist())
 
     def tell(self, outcomes: Iterator[PeriodOutcome | None], recorder: Recorder) -> None:
@@ -92,17 +83,18 @@ class DefaultStrategy:
         price = self._mean_price()
         self._archives = [frontier(plans, price) for plans in self._archives]
 
-        def promise(day: Day) -> float:
-            excess = day.dollars - self._model.budget
-            return day.served - price * (excess + _SCALING_SPREAD * abs(excess))
-
-        x = self._model.repair(max(days(self._archives, self._hours, price), key=promise).x)
-        served = self._model.fast_evaluate(x)
-        recorder.report(0, x, served, 1 + math.ceil(evaluations / periods))
-        gained = served > self._served * (1 + _LEAST_GAIN)
-        self._dry_epochs = 0 if gained else self._dry_epochs + 1
-        if served > self._served:
-            self._x, self._served = x, served
+        mixes = days(self._archives, self._hours, price)
+        budget, before = self._model.budget, self._served
+        evaluations = math.ceil(evaluations / periods)
+        picked = {nearest_best(mixes, budget, price, penalty) for penalty in _SCALING_PENALTIES}
+        for number in sorted(picked):
+            x = self._model.repair(mixes[number].x)
+            served = self._model.fast_evaluate(x)
+            recorder.report(0, x, served, evaluations + 1)
+            evaluations = 0
+            if served > self._served:
+                self._x, self._served = x, served
+        self._dry_epochs = 0 if self._served > before * (1 + _LEAST_GAIN) else self._dry_epochs + 1
 
     def state(self) -> State:
         archives = {

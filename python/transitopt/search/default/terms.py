@@ -31,6 +31,7 @@ def plan_terms(
     terms.highest = upper.tolist()
     terms.may_stop = (lower == 0).tolist()
     terms.levels = levels or []
+    terms.pays_for_whole_vehicles = settings.policy.pay_for_whole_vehicles
     terms.limits = [dollars, feeders.max_fleet, *(cap.most_vehicles for cap in caps)]
     terms.caps_counted_in = [
         [number for number, cap in enumerate(caps) if cap.pattern_mask[pattern]]
