@@ -17,10 +17,9 @@ LaneValues filled(std::uint32_t value) {
 void BatchSearch::run(const Graph& graph, const Engine& engine, const Waits& waits,
                       std::span<const Lane> lanes, bool with_feeders) {
     graph_ = &graph;
+    kernel_ = engine.kernel;
     waits_ = &waits;
-    ride_bits_ = graph.ride_bits;
-    forget_boardings();
-    const SweepLabels labels = reset_labels();
+    reset();
     for (std::size_t lane = 0; lane < lanes.size(); ++lane) {
         lanes_[lane] = lanes[lane];
         lanes[lane].tree->clear();
@@ -30,26 +29,33 @@ void BatchSearch::run(const Graph& graph, const Engine& engine, const Waits& wai
             improved_at_[graph.stop_stretch[start.stop]] = kStampAtStart;
             dearest_start_[lane] = std::max(dearest_start_[lane], start.ticks);
         }
-        if (engine.uses_heap) search_with_heap(graph, waits, lanes[lane].starts, lane, labels);
+        if (engine.uses_heap) search_with_heap(graph, waits, lanes[lane].starts, lane, labels_);
     }
 
     const SweepGraph view = graph.sweep_view();
     if (!engine.uses_heap) {
-        engine.kernel->search(view, waits.ticks.data(), waits.running.data(),
-                              static_cast<std::uint32_t>(waits.running.size()), labels);
+        kernel_->search(view, waits.ticks.data(), waits.running.data(),
+                        static_cast<std::uint32_t>(waits.running.size()), labels_);
     }
-    engine.kernel->find_rides(view, waits.ticks.data(), labels);
+    kernel_->find_rides(view, waits.ticks.data(), labels_);
     for (const EndMode mode : {kOnFoot, kByFeeder}) {
         if (mode == kByFeeder && !with_feeders) break;
-        const Egress& egress = mode == kOnFoot ? graph.walk_egress : graph.feeder_egress;
-        egress_links_[mode] = egress.links.items.data();
         endings_[mode].resize(graph.zones());
-        engine.kernel->find_endings(egress.links.first.data(), egress.compact.data(), graph.zones(),
-                                    labels, endings_[mode].data());
+        kernel_->find_arrivals(egress(mode).links.first.data(), egress(mode).compact.data(),
+                               graph.zones(), labels_, endings_[mode].data());
     }
 }
 
-SweepLabels BatchSearch::reset_labels() {
+void BatchSearch::reset() {
+    const LaneValues no_boardings = filled(kNone);
+    for (const WayToBoard& way : ways_) {
+        boarding_at_[way.call] = no_boardings;
+        way_at_[way.call] = kNone;
+    }
+    ways_.clear();
+    boarding_at_.resize(graph_->calls.size(), no_boardings);
+    way_at_.resize(graph_->calls.size(), kNone);
+
     const std::size_t stops = graph_->stops();
     ready_.assign(stops + 1, filled(kLabelNone));
     alighted_.assign(stops + 1, filled(kLabelNone));
@@ -57,51 +63,58 @@ SweepLabels BatchSearch::reset_labels() {
     ride_.resize(stops + 1);
     improved_at_.assign(graph_->stretches, 0);
     swept_at_.assign(graph_->directions(), 0);
-    return {ready_.data(), alighted_.data(), ride_.data(), improved_at_.data(), swept_at_.data()};
+    labels_ = {ready_.data(), alighted_.data(), ride_.data(), improved_at_.data(),
+               swept_at_.data()};
 }
 
-void BatchSearch::forget_boardings() {
-    const LaneValues none = filled(kNone);
-    for (const CallIndex call : boarded_calls_) boarding_at_[call] = none;
-    boarded_calls_.clear();
-    boarding_at_.resize(graph_->calls.size(), none);
+inline const BatchSearch::WayToBoard& BatchSearch::way_to_board(CallIndex call) {
+    if (way_at_[call] == kNone) {
+        const Call& at = graph_->calls[call];
+        const Onward& transfers = graph_->transfers_into;
+        const double minutes = waits_->minutes[at.direction] - graph_->departure_minutes[call];
+        ways_.push_back({{}, ready_[at.stop], minutes, call, at.stop});
+        way_at_[call] = static_cast<std::uint32_t>(ways_.size() - 1);
+        __builtin_prefetch(transfers.minutes.data() + transfers.links.first[at.stop]);
+        kernel_->find_arrivals(&transfers.links.first[at.stop], transfers.compact.data(), 1,
+                               labels_, &ways_.back().transfer);
+    }
+    return ways_[way_at_[call]];
 }
 
 // The last step before boarding at `call`. Its `previous` is a call, and its minutes are its own.
-Boarding BatchSearch::step_back(std::size_t lane, CallIndex call) const {
-    const Call& at = graph_->calls[call];
-    const double minutes = waits_->minutes[at.direction] - graph_->departure_minutes[call];
-    const std::uint32_t label = ready_[at.stop].lane[lane];
+inline Boarding BatchSearch::step_back(std::size_t lane, CallIndex call) {
+    const WayToBoard& way = way_to_board(call);
+    const std::uint32_t label = way.ready.lane[lane];
     if (label - kLabelZero <= dearest_start_[lane]) {
         const auto starts = lanes_[lane].starts;
         for (std::uint32_t start = 0; start < starts.size(); ++start) {
-            if (starts[start].stop == at.stop && kLabelZero + starts[start].ticks == label) {
-                return {minutes + starts[start].minutes, call, kNone, 0, start};
+            if (starts[start].stop == way.stop && kLabelZero + starts[start].ticks == label) {
+                return {way.minutes + starts[start].minutes, call, kNone, 0, start};
             }
         }
     }
-    for (const Link& link : graph_->transfers_into[at.stop]) {
-        if (alighted_[link.stop].lane[lane] + link.ticks == label) {
-            const Ride ride = unpack(ride_[link.stop].lane[lane]);
-            return {minutes + link.minutes + graph_->arrival_minutes[ride.alight], call, ride.board,
-                    ride.alight, 0};
-        }
+    if (way.transfer.label.lane[lane] != label) {
+        throw std::invalid_argument("each transfer must be matched by one in the other direction");
     }
-    throw std::invalid_argument("each transfer must be matched by one in the other direction");
+    const Ride ride = unpack(way.transfer.ride.lane[lane], graph_->ride_bits);
+    const double walk = graph_->transfers_into.minutes[way.transfer.link.lane[lane]];
+    const double minutes = way.minutes + walk + graph_->arrival_minutes[ride.alight];
+    return {minutes, call, ride.board, ride.alight, 0};
 }
 
 // Adds the boarding at `call`, and those before it that the tree lacks.
 std::uint32_t BatchSearch::add_boardings(std::size_t lane, CallIndex call) {
     JourneyTree& tree = *lanes_[lane].tree;
-    std::uint32_t node = kNone;
     unfinished_.clear();
-    while (call != kNone && node == kNone) {
-        unfinished_.push_back(step_back(lane, call));
-        call = unfinished_.back().previous;
-        if (call != kNone) node = boarding_at_[call].lane[lane];
+    Boarding boarding = step_back(lane, call);
+    std::uint32_t node = kNone;
+    while (boarding.previous != kNone) {
+        node = boarding_at_[boarding.previous].lane[lane];
+        if (node != kNone) break;
+        unfinished_.push_back(boarding);
+        boarding = step_back(lane, boarding.previous);
     }
-    for (; !unfinished_.empty(); unfinished_.pop_back()) {
-        Boarding boarding = unfinished_.back();
+    for (;; unfinished_.pop_back()) {
         boarding.previous = node;
         if (node != kNone) {
             boarding.minutes += tree[node].minutes;
@@ -109,10 +122,10 @@ std::uint32_t BatchSearch::add_boardings(std::size_t lane, CallIndex call) {
         }
         node = static_cast<std::uint32_t>(tree.size());
         tree.push_back(boarding);
-        boarded_calls_.push_back(boarding.call);
         boarding_at_[boarding.call].lane[lane] = node;
+        if (unfinished_.empty()) return node;
+        boarding = unfinished_.back();
     }
-    return node;
 }
 
 bool wins_tie(const Graph& graph, const JourneyTree& tree_a, JourneyEnd a,

@@ -53,51 +53,86 @@ class BatchSearch {
     void run(const Graph& graph, const Engine& engine, const Waits& waits,
              std::span<const Lane> lanes, bool with_feeders);
 
-    // The cost of the cheapest journey, plus kLabelZero.
-    [[nodiscard]] std::uint32_t label(std::size_t lane, EndMode mode, ZoneIndex zone) const {
-        return endings_[mode][zone].label.lane[lane];
-    }
+    // One lane's journeys that end in one way. It holds by value all that a tight loop needs.
+    class Tracer {
+      public:
+        Tracer(BatchSearch& batch, std::size_t lane, EndMode mode)
+            : batch_(&batch),
+              lane_(lane),
+              ride_bits_(batch.graph_->ride_bits),
+              endings_(batch.endings_[mode].data()),
+              links_(batch.egress(mode).links.items.data()),
+              boarding_at_(batch.boarding_at_.data()),
+              arrival_minutes_(batch.graph_->arrival_minutes.data()),
+              tree_(batch.lanes_[lane].tree) {}
 
-    // The journey must exist. Its feeder minutes are those of its end alone.
-    [[gnu::always_inline]] TracedJourney trace(std::size_t lane, EndMode mode, ZoneIndex zone) {
-        const LaneEnding& ending = endings_[mode][zone];
-        const Ride ride = unpack(ending.ride.lane[lane]);
-        std::uint32_t boarding = boarding_at_[ride.board].lane[lane];
-        if (boarding == kNone) boarding = add_boardings(lane, ride.board);
-        const Link& link = egress_links_[mode][ending.link.lane[lane]];
-        return {{boarding, ride.alight},
-                (*lanes_[lane].tree)[boarding].minutes + graph_->arrival_minutes[ride.alight] +
-                    link.minutes,
-                link.feeder_minutes};
-    }
+        // The cost of the cheapest journey, plus kLabelZero.
+        [[nodiscard]] std::uint32_t label(ZoneIndex zone) const {
+            return endings_[zone].label.lane[lane_];
+        }
+
+        // The journey must exist. Its feeder minutes are those of its end alone.
+        [[gnu::always_inline]] TracedJourney operator()(ZoneIndex zone) const {
+            const Ride ride = unpack(endings_[zone].ride.lane[lane_], ride_bits_);
+            const Link& link = links_[endings_[zone].link.lane[lane_]];
+            std::uint32_t boarding = boarding_at_[ride.board].lane[lane_];
+            if (boarding == kNone) boarding = batch_->add_boardings(lane_, ride.board);
+            return {{boarding, ride.alight},
+                    (*tree_)[boarding].minutes + arrival_minutes_[ride.alight] + link.minutes,
+                    link.feeder_minutes};
+        }
+
+      private:
+        BatchSearch* batch_;
+        std::size_t lane_;
+        std::uint32_t ride_bits_;
+        const LaneArrival* endings_;
+        const Link* links_;
+        const LaneValues* boarding_at_;
+        const double* arrival_minutes_;
+        const JourneyTree* tree_;
+    };
 
   private:
     struct Ride {
         CallIndex board;
         CallIndex alight;
     };
+    // How the lanes come to board at one call. Neighbours board at much the same calls, so it is
+    // found for all at once.
+    struct WayToBoard {
+        LaneArrival transfer;
+        LaneValues ready;
+        double minutes;  // the wait, less the departure time
+        CallIndex call;
+        StopIndex stop;
+    };
 
-    [[nodiscard]] Ride unpack(std::uint32_t ride) const {
-        const CallIndex alight = ride >> ride_bits_;
-        return {alight - (ride & ((1U << ride_bits_) - 1)), alight};
+    static Ride unpack(std::uint32_t ride, std::uint32_t ride_bits) {
+        const CallIndex alight = ride >> ride_bits;
+        return {alight - (ride & ((1U << ride_bits) - 1)), alight};
     }
-    SweepLabels reset_labels();
-    void forget_boardings();
-    Boarding step_back(std::size_t lane, CallIndex call) const;
+    [[nodiscard]] const Onward& egress(EndMode mode) const {
+        return mode == kOnFoot ? graph_->walk_egress : graph_->feeder_egress;
+    }
+    void reset();
+    const WayToBoard& way_to_board(CallIndex call);
+    Boarding step_back(std::size_t lane, CallIndex call);
     std::uint32_t add_boardings(std::size_t lane, CallIndex call);
 
     const Graph* graph_ = nullptr;
+    const Kernel* kernel_ = nullptr;
     const Waits* waits_ = nullptr;
-    std::uint32_t ride_bits_ = 0;
-    std::array<const Link*, 2> egress_links_{};
     std::array<Lane, kLanes> lanes_{};
     std::array<Ticks, kLanes> dearest_start_{};
 
     std::vector<LaneValues> ready_, alighted_, ride_;
     std::vector<Stamp> improved_at_, swept_at_;
-    std::array<std::vector<LaneEnding>, 2> endings_;
+    SweepLabels labels_{};
+    std::array<std::vector<LaneArrival>, 2> endings_;
     std::vector<LaneValues> boarding_at_;  // by call: its node in each lane's tree, or kNone
-    std::vector<CallIndex> boarded_calls_;
+    std::vector<std::uint32_t> way_at_;    // by call: its place in `ways_`, or kNone
+    std::vector<WayToBoard> ways_;
     std::vector<Boarding> unfinished_;
 };
 

@@ -144,13 +144,14 @@ std::vector<std::vector<Link>> link_rows(const Graph& graph, const LinkArrays& l
     return rows;
 }
 
-Egress egress_of(const Graph& graph, const Csr<Link>& links) {
-    Egress egress{useful_links(graph, links, LinkUse::kAfterAlighting), {}};
-    for (const Link& link : egress.links.items) egress.compact.push_back({link.stop, link.ticks});
-    return egress;
-}
-
 }  // namespace
+
+Onward::Onward(Csr<Link> given_links) : links(std::move(given_links)) {
+    for (const Link& link : links.items) {
+        compact.push_back({link.stop, link.ticks});
+        minutes.push_back(link.minutes);
+    }
+}
 
 Graph::Graph(const GraphArrays& arrays)
     : ticks_per_minute(arrays.ticks_per_minute),
@@ -164,11 +165,11 @@ Graph::Graph(const GraphArrays& arrays)
 
     const auto walks = Csr<Link>::from_rows(link_rows(*this, arrays.walks, number));
     walk_access = useful_links(*this, walks, LinkUse::kBeforeBoarding);
-    walk_egress = egress_of(*this, walks);
+    walk_egress = Onward(useful_links(*this, walks, LinkUse::kAfterAlighting));
     const auto feeders =
         Csr<Link>::from_rows(link_rows(*this, arrays.feeders, number, arrays.feeder_ride_minutes));
     feeder_access = useful_links(*this, feeders, LinkUse::kBeforeBoarding);
-    feeder_egress = egress_of(*this, feeders);
+    feeder_egress = Onward(useful_links(*this, feeders, LinkUse::kAfterAlighting));
 
     const auto transfers = link_rows(*this, arrays.transfers, number);
     for (const std::uint32_t given : given_stop) {
@@ -177,8 +178,10 @@ Graph::Graph(const GraphArrays& arrays)
         all_transfers.close_row();
     }
     UsefulTransfers useful = useful_transfers(*this);
-    transfers_into = std::move(useful.into_stop);
+    transfers_into = Onward(std::move(useful.into_stop));
     call_transfers = std::move(useful.from_call);
+    call_transfers.items.resize(call_transfers.items.size() + (3 * kLookAhead));
+    sweep_calls.resize(sweep_calls.size() + kLookAhead);
 }
 
 Ticks Graph::to_ticks(double minutes) const {

@@ -48,10 +48,14 @@ struct Call {
     std::int64_t departure;
 };
 
-// The links by which journeys of one kind end, by zone, with a compact copy for the kernels.
-struct Egress {
+// Links from the stops where rides end, with a compact copy for the kernels.
+struct Onward {
+    Onward() = default;
+    explicit Onward(Csr<Link> given_links);
+
     Csr<Link> links;
     std::vector<StopLink> compact;
+    std::vector<double> minutes;
 };
 
 // Stops are renumbered in the order of the calls, so that a sweep reads memory in order. Each row
@@ -77,9 +81,9 @@ struct Graph {
     // These lack the links that no cheapest journey can use, whatever the plan.
     Csr<Link> walk_access;
     Csr<Link> feeder_access;
-    Egress walk_egress;
-    Egress feeder_egress;
-    Csr<Link> transfers_into;  // by the stop that they lead to
+    Onward walk_egress;
+    Onward feeder_egress;
+    Onward transfers_into;  // by the stop that they lead to
     Csr<SweepTransfer> call_transfers;
 
     std::vector<SweepCall> sweep_calls;

@@ -23,10 +23,17 @@ inline LaneValues& at_byte(LaneValues* labels, std::uint32_t offset) {
     return *reinterpret_cast<LaneValues*>(reinterpret_cast<char*>(labels) + offset);
 }
 
+inline void fetch_labels(const SweepLabels& labels, const SweepCall& call) {
+    __builtin_prefetch(&labels.alighted[call.alight_stop]);
+    __builtin_prefetch(&labels.ready[call.board_stop]);
+}
+
 inline void relax_transfers(const SweepGraph& graph, const SweepLabels& labels, CallIndex begin,
                             CallIndex end, Stamp stamp) {
     const SweepTransfer* const last = graph.transfers + graph.first_transfer[end];
     for (const auto* next = graph.transfers + graph.first_transfer[begin]; next != last; ++next) {
+        __builtin_prefetch(next + (3 * kLookAhead));
+        __builtin_prefetch(&at_byte(labels.ready, next[kLookAhead].to));
         const SweepTransfer transfer = *next;
         const Lanes offer = load(at_byte(labels.alighted, transfer.from)) + transfer.ticks;
         const Lanes known = load(at_byte(labels.ready, transfer.to));
@@ -43,9 +50,10 @@ inline void sweep(const SweepGraph& graph, const SweepLabels& labels, CallIndex 
                   CallIndex end, Ticks wait, Stamp now) {
     Lanes on_board = load(labels.ready[graph.calls[boarding].board_stop]);
     for (CallIndex run = boarding + 1; run < end; run += kCallsPerRun) {
-        const CallIndex run_end = run + kCallsPerRun < end ? run + kCallsPerRun : end;
+        const CallIndex run_end = lesser(run + kCallsPerRun, end);
         std::uint32_t improved = 0;
         for (CallIndex index = run; index < run_end; ++index) {
+            fetch_labels(labels, graph.calls[index + kLookAhead]);
             const SweepCall call = graph.calls[index];
             const Lanes offer = on_board + wait + call.to_arrival;
             const Lanes known = load(labels.alighted[call.alight_stop]);
@@ -107,6 +115,8 @@ void find_rides(const SweepGraph& shared_graph, const Ticks* waits,
         Lanes ride = all(0);
         const CallIndex end = graph.first_call[direction + 1];
         for (CallIndex index = graph.first_call[direction]; index < end; ++index) {
+            fetch_labels(labels, graph.calls[index + kLookAhead]);
+            __builtin_prefetch(&labels.ride[graph.calls[index + kLookAhead].alight_stop]);
             const SweepCall call = graph.calls[index];
             ride = ride + one_hop;
             LaneValues& best = labels.ride[call.alight_stop];
@@ -121,22 +131,26 @@ void find_rides(const SweepGraph& shared_graph, const Ticks* waits,
 }
 
 // Of the links that tie, the first wins.
-void find_endings(const std::uint32_t* first_link, const StopLink* links, std::size_t zones,
-                  const SweepLabels& shared_labels, LaneEnding* endings) {
+void find_arrivals(const std::uint32_t* first_link, const StopLink* links, std::size_t rows,
+                   const SweepLabels& shared_labels, LaneArrival* arrivals) {
     const SweepLabels labels = shared_labels;
-    for (std::size_t zone = 0; zone < zones; ++zone) {
+    for (std::size_t row = 0; row < rows; ++row) {
         Lanes best = all(kLabelNone);
         Lanes best_link = all(0);
         Lanes best_ride = all(0);
-        for (std::uint32_t link = first_link[zone]; link < first_link[zone + 1]; ++link) {
+        for (std::uint32_t link = first_link[row]; link < first_link[row + 1]; ++link) {
+            if (link + kLookAhead < first_link[rows]) {
+                __builtin_prefetch(&labels.alighted[links[link + kLookAhead].stop]);
+                __builtin_prefetch(&labels.ride[links[link + kLookAhead].stop]);
+            }
             const Lanes offer = load(labels.alighted[links[link].stop]) + links[link].ticks;
             best_link = if_less(offer, best, all(link), best_link);
             best_ride = if_less(offer, best, load(labels.ride[links[link].stop]), best_ride);
             best = least(offer, best);
         }
-        store(endings[zone].label, best);
-        store(endings[zone].link, best_link);
-        store(endings[zone].ride, best_ride);
+        store(arrivals[row].label, best);
+        store(arrivals[row].link, best_link);
+        store(arrivals[row].ride, best_ride);
     }
 }
 
@@ -156,6 +170,6 @@ void offer_source(const LaneValues* labels, std::size_t blocks, Ticks access, st
 
 }  // namespace
 
-const Kernel TRANSITOPT_KERNEL{search, find_rides, find_endings, offer_source};
+const Kernel TRANSITOPT_KERNEL{search, find_rides, find_arrivals, offer_source};
 
 }  // namespace transitopt

@@ -26,6 +26,10 @@ struct alignas(64) LaneValues {
     std::uint32_t lane[kLanes];
 };
 
+// The labels outgrow the cache, so the kernels fetch them this many items ahead. The arrays of
+// calls and of transfers end in spare items for that.
+constexpr std::size_t kLookAhead = 16;
+
 struct SweepCall {
     StopIndex board_stop;   // or the dummy stop, where riders may not board
     StopIndex alight_stop;  // or the dummy stop
@@ -81,8 +85,8 @@ struct SweepLabels {
     Stamp* swept_at;       // by direction; 0 at the outset
 };
 
-// The cheapest way for each lane to end in one zone.
-struct LaneEnding {
+// For each lane, the cheapest of some links from stops, and the ride to that link.
+struct LaneArrival {
     LaneValues label;
     LaneValues link;
     LaneValues ride;
@@ -99,8 +103,9 @@ struct Kernel {
     void (*search)(const SweepGraph&, const Ticks* waits, const std::uint32_t* order,
                    std::uint32_t running, const SweepLabels&);
     void (*find_rides)(const SweepGraph&, const Ticks* waits, const SweepLabels&);
-    void (*find_endings)(const std::uint32_t* first_link, const StopLink* links, std::size_t zones,
-                         const SweepLabels&, LaneEnding* endings);
+    // For each row of links.
+    void (*find_arrivals)(const std::uint32_t* first_link, const StopLink* links, std::size_t rows,
+                          const SweepLabels&, LaneArrival* arrivals);
     void (*offer_source)(const LaneValues* labels, std::size_t blocks, Ticks access,
                          std::uint32_t option, const SourceChoice&);
 };

@@ -65,7 +65,9 @@ Router::Router(std::shared_ptr<const Graph> shared_graph, Engine chosen_engine,
     for (const std::int32_t origin : origins) {
         require(!listed[origin], "origins", "list each zone once");
         listed[origin] = true;
-        require(std::ranges::is_sorted(destinations[origin]), "destination", "rise in each row");
+        const auto row = destinations[origin];
+        require(std::ranges::adjacent_find(row, std::greater_equal{}) == row.end(), "destination",
+                "rise in each row");
         if (!destinations[origin].empty()) origin_order.push_back(origin);
     }
     add_feeder_sources(*this);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 #include <limits>
+#include <optional>
 #include <utility>
 
 #include "parallel.hpp"
@@ -12,8 +13,7 @@ namespace {
 
 constexpr TracedJourney kNoTrace{{kNone, 0}, std::numeric_limits<double>::infinity(), 0};
 
-// Rows are written in runs too short for the processor to learn to fetch ahead.
-constexpr std::size_t kPairsAhead = 24;
+constexpr std::size_t kDoublesInLine = 8;
 
 std::size_t batches_of(std::size_t count) { return (count + kLanes - 1) / kLanes; }
 
@@ -107,28 +107,34 @@ void Routes::search_from_feeder_sources(const Waits& waits, std::size_t batch, W
     worker.batch.run(*router_->graph, router_->engine, waits, {lanes.data(), count}, true);
     worker.labelling_seconds += stopwatch.lap();
 
-    for (ZoneIndex zone = 0; zone < zones_; ++zone) {
+    for (ZoneIndex tile = 0; tile < zones_; tile += kTileZones) {
         for (std::size_t lane = 0; lane < count; ++lane) {
-            const std::size_t source = first + lane;
-            std::uint32_t to_beat = kLabelNone;
-            for (const EndMode mode : {kOnFoot, kByFeeder}) {
-                FeederTable& table = feeder_tables_[mode];
-                std::uint32_t& label =
-                    table.labels[(source * zone_blocks_) + (zone / kLanes)].lane[zone % kLanes];
-                label = worker.batch.label(lane, mode, zone);
-                if (!cheaper(label, to_beat)) {
-                    label = kLabelNone;
-                    continue;
-                }
-                to_beat = label;
-                TracedJourney journey = worker.batch.trace(lane, mode, zone);
-                const Boarding& last = source_trees_[source][journey.end.boarding];
-                journey.feeder_minutes += lanes[lane].starts[last.start].feeder_minutes;
-                table.journeys[(source * zones_) + zone] = journey;
-            }
+            record_source(first + lane, lane, tile, worker.batch);
         }
     }
     worker.tracing_seconds += stopwatch.lap();
+}
+
+void Routes::record_source(std::size_t source, std::size_t lane, ZoneIndex tile,
+                           BatchSearch& batch) {
+    const auto starts = router_->feeder_sources[source];
+    const JourneyTree& tree = source_trees_[source];
+    const BatchSearch::Tracer on_foot(batch, lane, kOnFoot);
+    const std::size_t end = std::min<std::size_t>(tile + kTileZones, zones_);
+    for (const EndMode mode : {kOnFoot, kByFeeder}) {
+        const BatchSearch::Tracer trace(batch, lane, mode);
+        LaneValues* const labels = &feeder_tables_[mode].labels[source * zone_blocks_];
+        TracedJourney* const journeys = &feeder_tables_[mode].journeys[source * zones_];
+        for (ZoneIndex zone = tile; zone < end; ++zone) {
+            const std::uint32_t label = trace.label(zone);
+            const bool useful = cheaper(label, mode == kOnFoot ? kLabelNone : on_foot.label(zone));
+            labels[zone / kLanes].lane[zone % kLanes] = useful ? label : kLabelNone;
+            if (!useful) continue;
+            TracedJourney journey = trace(zone);
+            journey.feeder_minutes += starts[tree[journey.end.boarding].start].feeder_minutes;
+            journeys[zone] = journey;
+        }
+    }
 }
 
 void Routes::join_feeder_trees() {
@@ -217,65 +223,70 @@ std::uint32_t Routes::break_tie(ZoneIndex origin, EndMode mode, ZoneIndex zone,
     return winner;
 }
 
-[[gnu::always_inline]] inline TracedJourney Routes::journey_by_feeder(ZoneIndex origin,
-                                                                      EndMode mode, ZoneIndex zone,
-                                                                      const Worker& worker) const {
-    const std::uint32_t choice = at_zone(worker.best_option[mode].data(), zone % kTileZones);
-    const std::uint32_t option =
-        (choice & 1U) == 0 ? choice >> 1U
-                           : break_tie(origin, mode, zone,
-                                       at_zone(worker.best_label[mode].data(), zone % kTileZones));
-    const FeederStart& start = router_->feeder_starts[origin][option];
-    TracedJourney journey = feeder_tables_[mode].journeys[(start.source * zones_) + zone];
-    journey.end.boarding = (journey.end.boarding + first_boarding_[start.source]) | kInFeederTree;
-    journey.minutes += start.minutes;
-    journey.feeder_minutes += start.feeder_minutes;
-    return journey;
-}
-
 std::size_t Routes::record_pairs(const Tile& tile, Worker& worker, const JourneyCosts& costs) {
-    const auto [origin, lane, searched, end_zone, first_pair] = tile;
+    const auto later = std::span(router_->destinations.items)
+                           .first(router_->destinations.first[tile.origin + 1])
+                           .subspan(tile.first_pair);
+    const auto zones = later.first(std::ranges::lower_bound(later, tile.end_zone) - later.begin());
     const std::size_t pairs = router_->pairs();
-    const auto record = [&](std::size_t kind, std::size_t pair, const TracedJourney& journey) {
-        const std::size_t soon = std::min(pair + kPairsAhead, pairs - 1);
-        __builtin_prefetch(&ends_[kind][soon], 1);
-        __builtin_prefetch(&costs.minutes[(kind * pairs) + soon], 1);
-        ends_[kind][pair] = journey.end;
-        costs.minutes[(kind * pairs) + pair] = journey.minutes;
-        if (kind > 0) {
-            costs.feeder_minutes[((kind - 1) * pairs) + pair] = journey.feeder_minutes;
-            __builtin_prefetch(&costs.feeder_minutes[((kind - 1) * pairs) + soon], 1);
+    const auto record = [&](std::size_t kind, const auto& journey_to) {
+        JourneyEnd* const ends = ends_[kind].data() + tile.first_pair;
+        double* const minutes = costs.minutes.data() + (kind * pairs) + tile.first_pair;
+        double* const feeder_minutes =
+            kind > 0 ? costs.feeder_minutes.data() + ((kind - 1) * pairs) + tile.first_pair
+                     : nullptr;
+        // The next tile's share of these rows is too short for the processor to learn to fetch.
+        const std::size_t ahead = std::min(2 * zones.size(), later.size());
+        for (std::size_t pair = zones.size(); pair < ahead; pair += kDoublesInLine) {
+            __builtin_prefetch(ends + pair, 1, 2);
+            __builtin_prefetch(minutes + pair, 1, 2);
+            if (kind > 0) __builtin_prefetch(feeder_minutes + pair, 1, 2);
+        }
+        for (std::size_t pair = 0; pair < zones.size(); ++pair) {
+            const TracedJourney journey = journey_to(zones[pair], pair);
+            // Field by field: read as one word just after two stores, it would stall the loop.
+            ends[pair].boarding = journey.end.boarding;
+            minutes[pair] = journey.minutes;
+            ends[pair].alight = journey.end.alight;
+            if (kind > 0) feeder_minutes[pair] = journey.feeder_minutes;
         }
     };
-    BatchSearch& batch = worker.batch;
-    const std::size_t end_pair = router_->destinations.first[origin + 1];
-    const ZoneIndex* const destinations = router_->destinations.items.data();
-    std::size_t pair = first_pair;
-    for (; pair < end_pair && destinations[pair] < end_zone; ++pair) {
-        const ZoneIndex zone = destinations[pair];
-        std::uint32_t to_beat = searched ? batch.label(lane, kOnFoot, zone) : kLabelNone;
-        record(0, pair, to_beat != kLabelNone ? batch.trace(lane, kOnFoot, zone) : kNoTrace);
-        if (with_feeders_) {
-            const std::uint32_t last = searched ? batch.label(lane, kByFeeder, zone) : kLabelNone;
-            const std::uint32_t first =
-                at_zone(worker.best_label[kOnFoot].data(), zone % kTileZones);
-            const std::uint32_t both =
-                at_zone(worker.best_label[kByFeeder].data(), zone % kTileZones);
-            if (cheaper(first, last) && cheaper(first, to_beat)) {
-                record(1, pair, journey_by_feeder(origin, kOnFoot, zone, worker));
-                to_beat = first;
-            } else if (cheaper(last, to_beat)) {
-                record(1, pair, batch.trace(lane, kByFeeder, zone));
-                to_beat = last;
-            } else {
-                record(1, pair, kNoTrace);
-            }
-            record(2, pair,
-                   cheaper(both, to_beat) ? journey_by_feeder(origin, kByFeeder, zone, worker)
-                                          : kNoTrace);
-        }
-    }
-    return pair;
+
+    std::array<std::uint32_t, kTileZones> to_beat{};
+    std::optional<BatchSearch::Tracer> on_foot;
+    std::optional<BatchSearch::Tracer> by_feeder;
+    if (tile.searched) on_foot.emplace(worker.batch, tile.lane, kOnFoot);
+    record(0, [&, trace = on_foot](ZoneIndex zone, std::size_t pair) {
+        to_beat[pair] = trace ? trace->label(zone) : kLabelNone;
+        return trace && to_beat[pair] != kLabelNone ? (*trace)(zone) : kNoTrace;
+    });
+    if (!with_feeders_) return tile.first_pair + zones.size();
+
+    if (tile.searched) by_feeder.emplace(worker.batch, tile.lane, kByFeeder);
+    const FeederStart* const starts = router_->feeder_starts[tile.origin].data();
+    const auto from_station = [&](EndMode mode, ZoneIndex zone, std::uint32_t label) {
+        const std::uint32_t choice = at_zone(worker.best_option[mode].data(), zone % kTileZones);
+        const FeederStart& start =
+            starts[(choice & 1U) == 0 ? choice >> 1U : break_tie(tile.origin, mode, zone, label)];
+        const TracedJourney& rest = feeder_tables_[mode].journeys[(start.source * zones_) + zone];
+        const std::uint32_t boarding = rest.end.boarding + first_boarding_[start.source];
+        return TracedJourney{{boarding | kInFeederTree, rest.end.alight},
+                             rest.minutes + start.minutes,
+                             rest.feeder_minutes + start.feeder_minutes};
+    };
+    record(1, [&, trace = by_feeder](ZoneIndex zone, std::size_t pair) {
+        const std::uint32_t last = trace ? trace->label(zone) : kLabelNone;
+        const std::uint32_t first = at_zone(worker.best_label[kOnFoot].data(), zone % kTileZones);
+        const std::uint32_t label = cheaper(first, last) ? first : last;
+        if (!cheaper(label, to_beat[pair])) return kNoTrace;
+        to_beat[pair] = label;
+        return trace && label == last ? (*trace)(zone) : from_station(kOnFoot, zone, label);
+    });
+    record(2, [&](ZoneIndex zone, std::size_t pair) {
+        const std::uint32_t label = at_zone(worker.best_label[kByFeeder].data(), zone % kTileZones);
+        return cheaper(label, to_beat[pair]) ? from_station(kByFeeder, zone, label) : kNoTrace;
+    });
+    return tile.first_pair + zones.size();
 }
 
 }  // namespace transitopt

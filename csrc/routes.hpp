@@ -88,14 +88,13 @@ class Routes {
     };
 
     void search_from_feeder_sources(const Waits& waits, std::size_t batch, Worker& worker);
+    void record_source(std::size_t source, std::size_t lane, ZoneIndex tile, BatchSearch& batch);
     void join_feeder_trees();
     void search_from_origins(const Waits& waits, std::size_t batch, Worker& worker,
                              const JourneyCosts& costs);
     void choose_feeder_starts(ZoneIndex origin, ZoneIndex tile, Worker& worker) const;
     [[nodiscard]] std::uint32_t break_tie(ZoneIndex origin, EndMode mode, ZoneIndex zone,
                                           std::uint32_t label) const;
-    [[nodiscard]] TracedJourney journey_by_feeder(ZoneIndex origin, EndMode mode, ZoneIndex zone,
-                                                  const Worker& worker) const;
     // Returns the first pair beyond the tile.
     std::size_t record_pairs(const Tile& tile, Worker& worker, const JourneyCosts& costs);
 
