@@ -1,6 +1,7 @@
 """A period as one explicit graph, and other libraries' shortest distances on it."""
 
 import time
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,7 +67,6 @@ def scipy_distances(graph: Graph) -> tuple[float, np.ndarray]:
 
 
 def aequilibrae_distances(graph: Graph, threads: int) -> tuple[float, np.ndarray]:
-    """A zone is one centroid here, which no path may pass through."""
     import pandas as pd
     from aequilibrae.paths import Graph as PeerGraph
     from aequilibrae.paths import NetworkSkimming
@@ -76,21 +76,22 @@ def aequilibrae_distances(graph: Graph, threads: int) -> tuple[float, np.ndarray
         {
             "link_id": 1 + np.arange(len(graph.tail)),
             "a_node": 1 + graph.tail,
-            "b_node": 1 + graph.head - graph.zones * (graph.head < 2 * graph.zones),
+            "b_node": 1 + graph.head,
             "direction": 1,
             "minutes": graph.minutes,
         }
     )
-    peer.prepare_graph(1 + np.arange(graph.zones), remove_dead_ends=False)
+    with warnings.catch_warnings(action="ignore"):  # about the zones that have no link
+        peer.prepare_graph(1 + np.arange(2 * graph.zones), remove_dead_ends=False)
     peer.set_graph("minutes")
     peer.set_skimming(["minutes"])
-    peer.set_blocked_centroid_flows(True)
+    peer.set_blocked_centroid_flows(False)
     skimming = NetworkSkimming(peer)
     skimming.set_cores(threads)
     began = time.perf_counter()
     skimming.execute()
     seconds = time.perf_counter() - began
-    distances = np.array(skimming.results.skims.matrix["minutes"])
+    distances = np.array(skimming.results.skims.matrix["minutes"][: graph.zones, graph.zones :])
     # It skips an origin that has no link, and leaves its row empty.
     distances[~np.isin(np.arange(graph.zones), graph.tail)] = np.inf
     return seconds, distances

@@ -14,6 +14,7 @@ namespace {
 constexpr TracedJourney kNoTrace{{kNone, 0}, std::numeric_limits<double>::infinity(), 0};
 
 constexpr std::size_t kDoublesInLine = 8;
+constexpr std::size_t kBoardingsWorthThreads = 50000;
 
 std::size_t batches_of(std::size_t count) { return (count + kLanes - 1) / kLanes; }
 
@@ -72,7 +73,7 @@ void Routes::search(std::shared_ptr<const Router> router, const Waits& waits, bo
     parallel_for(batches_of(sources), threads, [&](std::size_t batch, std::size_t worker) {
         search_from_feeder_sources(waits, batch, workers_[worker]);
     });
-    join_feeder_trees();
+    join_feeder_trees(sources, threads);
     parallel_for(origin_batches, threads, [&](std::size_t batch, std::size_t worker) {
         search_from_origins(waits, batch, workers_[worker], costs);
     });
@@ -137,20 +138,24 @@ void Routes::record_source(std::size_t source, std::size_t lane, ZoneIndex tile,
     }
 }
 
-void Routes::join_feeder_trees() {
-    feeder_tree_.clear();
+void Routes::join_feeder_trees(std::size_t sources, std::size_t threads) {
     first_boarding_.clear();
-    const std::size_t sources = with_feeders_ ? router_->feeder_sources.rows() : 0;
+    std::size_t boardings = 0;
     for (std::size_t source = 0; source < sources; ++source) {
-        require(feeder_tree_.size() + source_trees_[source].size() < kInFeederTree,
-                "journeys by feeder", "have under two billion boardings");
-        const auto first = static_cast<std::uint32_t>(feeder_tree_.size());
-        first_boarding_.push_back(first);
-        for (Boarding boarding : source_trees_[source]) {
-            if (boarding.previous != kNone) boarding.previous += first;
-            feeder_tree_.push_back(boarding);
-        }
+        first_boarding_.push_back(static_cast<std::uint32_t>(boardings));
+        boardings += source_trees_[source].size();
     }
+    require(boardings < kInFeederTree, "journeys by feeder", "have under two billion boardings");
+    feeder_tree_.resize(boardings);
+    parallel_for(sources, boardings > kBoardingsWorthThreads ? threads : 1,
+                 [&](std::size_t source, std::size_t /*worker*/) {
+                     std::uint32_t node = first_boarding_[source];
+                     for (Boarding boarding : source_trees_[source]) {
+                         if (boarding.previous != kNone)
+                             boarding.previous += first_boarding_[source];
+                         feeder_tree_[node++] = boarding;
+                     }
+                 });
 }
 
 void Routes::search_from_origins(const Waits& waits, std::size_t batch, Worker& worker,

@@ -41,7 +41,6 @@ class Routes {
 
     // Throws unless a search has succeeded.
     [[nodiscard]] const Router& router() const;
-    [[nodiscard]] bool has_feeders() const { return with_feeders_; }
     [[nodiscard]] const JourneyTree& walk_tree(ZoneIndex origin) const {
         return walk_trees_[origin];
     }
@@ -89,7 +88,7 @@ class Routes {
 
     void search_from_feeder_sources(const Waits& waits, std::size_t batch, Worker& worker);
     void record_source(std::size_t source, std::size_t lane, ZoneIndex tile, BatchSearch& batch);
-    void join_feeder_trees();
+    void join_feeder_trees(std::size_t sources, std::size_t threads);
     void search_from_origins(const Waits& waits, std::size_t batch, Worker& worker,
                              const JourneyCosts& costs);
     void choose_feeder_starts(ZoneIndex origin, ZoneIndex tile, Worker& worker) const;

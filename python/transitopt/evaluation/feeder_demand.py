@@ -9,8 +9,9 @@ from transitopt._types import Floats
 from transitopt.evaluation import logit
 from transitopt.evaluation.threads import map_chunks
 
-# How far, in the utility of one leg, an expansion is used. Its error stays under 1e-9.
-_REACH_UTILITY = 0.125
+# How far, in the utility of one leg, an expansion is used. Its error is then at most 3e-8 of
+# the total, far below what the tolerance of the wait stands for.
+_REACH_UTILITY = 0.08
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,12 +23,12 @@ Kinds = NDArray[np.uint8]
 
 # A share below exp(-200) counts as none, which keeps slow denormal numbers out of the sums.
 _EXTREME = 200.0
-_EXP_SERIES = tuple(1 / math.factorial(power) for power in range(12, -1, -1))
+_EXP_SERIES = tuple(1 / math.factorial(power) for power in range(10, -1, -1))
 
 
 @inlined
 def _exp(x: float) -> float:
-    """Good to 1e-14. The C library's exp would keep the loops from being vectorised."""
+    """Good to 1e-12. The C library's exp would keep the loops from being vectorised."""
     x = x if x < _EXTREME else _EXTREME
     x = x if x > -_EXTREME else -_EXTREME
     doublings = np.floor(x * (1 / math.log(2)) + 0.5)
@@ -155,10 +155,8 @@ def minutes_in_feeders(table: Floats, steepness: float, leg_minutes: float) -> f
 
 
 @inlined
-def _derivatives(
-    trips: float, share: float
-) -> tuple[float, float, float, float, float, float, float, float]:
-    """Riders and their first seven derivatives by the utility of transit."""
+def _derivatives(trips: float, share: float) -> tuple[float, float, float, float, float, float]:
+    """Riders and their first five derivatives by the utility of transit."""
     spread = share - share * share
     odd = trips * spread
     even = odd * (1 - 2 * share)
@@ -169,8 +167,6 @@ def _derivatives(
         odd * (1 - 6 * spread),
         even * (1 - 12 * spread),
         odd * (1 + spread * (120 * spread - 30)),
-        even * (1 + spread * (360 * spread - 60)),
-        odd * (1 + spread * (spread * (1680 - 5040 * spread) - 126)),
     )
 
 
@@ -187,7 +183,7 @@ def expand_minutes_in_feeders(
 ) -> tuple[Floats, Floats]:
     """Describe the minutes in feeders for any `leg_minutes` within `reach` of the one given.
 
-    For the pairs that keep their journey over that range, return the value and seven derivatives
+    For the pairs that keep their journey over that range, return the value and five derivatives
     by the utility of one leg. For the others, return their columns of the stacked tables.
     """
     none, one, two = minutes[0, begin:end], minutes[1, begin:end], minutes[2, begin:end]
@@ -195,7 +191,7 @@ def expand_minutes_in_feeders(
     car, carless = market[0, begin:end], market[1, begin:end]
     car_even, carless_even = market[2, begin:end], market[3, begin:end]
     switches = np.empty(len(none), np.int32)
-    s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = 0.0
+    s0 = s1 = s2 = s3 = s4 = s5 = 0.0
     for pair in range(len(none)):
         cost, legs = _cheapest(none[pair], one[pair], two[pair], leg_minutes - reach)
         _, fewest_legs = _cheapest(none[pair], one[pair], two[pair], leg_minutes + reach)
@@ -213,8 +209,6 @@ def expand_minutes_in_feeders(
         s3 += (a[3] + b[3]) * square * legs
         s4 += (a[4] + b[4]) * fourth
         s5 += (a[5] + b[5]) * fourth * legs
-        s6 += (a[6] + b[6]) * fourth * square
-        s7 += (a[7] + b[7]) * fourth * square * legs
     count = 0
     for pair in range(len(none)):
         switching = switches[pair]
@@ -226,7 +220,7 @@ def expand_minutes_in_feeders(
     ):
         for column in range(count):
             table[row, column] = values[switches[column]]
-    return np.array((s0, s1, s2, s3, s4, s5, s6, s7)), table
+    return np.array((s0, s1, s2, s3, s4, s5)), table
 
 
 @kernel

@@ -68,9 +68,11 @@ def clockface_plan(model: Model, x: Floats, seed: int, time_limit: float | None)
             for plans, outcome in zip(archives, outcomes, strict=True)
         ]
         mixes = days(archives, hours, price)
-        found = _fitted(limits, mixes[nearest_best(mixes, model.budget, price, 1)].x, levels)
-        if (served := model.fast_evaluate(found)) > best_served:
-            best, best_served = found, served
+        affordable = [number for number, day in enumerate(mixes) if day.dollars <= model.budget]
+        for number in sorted({nearest_best(mixes, model.budget, price, 1), *affordable[-1:]}):
+            found = _fitted(limits, mixes[number].x, levels)
+            if (served := model.fast_evaluate(found)) > best_served:
+                best, best_served = found, served
     return best
 
 
@@ -100,7 +102,7 @@ def _rounded(limits: Limits, x: Floats, levels: list[Levels]) -> Floats:
 
 def _fitted(limits: Limits, x: Floats, levels: list[Levels]) -> Floats:
     """Trim a plan on the levels until it keeps the caps and the budget, the gentlest cuts first."""
-    x = x.copy()
+    wish, x = x, x.copy()
     frequency, fleet = limits.network.split(x)
     fleet_dollars = limits.network.split(limits.unit_cost)[1]
     spare_fleet = np.floor(0.01 * fleet)
@@ -118,6 +120,10 @@ def _fitted(limits: Limits, x: Floats, levels: list[Levels]) -> Floats:
                 raise InputError(f"on clock-face headways with whole vehicles, {broken[0]}")
             fleet[:] = np.floor(fleet * max(1 - excess / (fleet * fleet_dollars).sum(), 0))
             spare_fleet[:] = 0
+    for entry in np.flatnonzero(x < wish):  # A large last cut may have made earlier ones needless.
+        cut, x[entry] = x[entry], wish[entry]
+        if limits.violations(x, whole_vehicles=True):
+            x[entry] = cut
     return x
 
 

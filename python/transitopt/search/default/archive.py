@@ -59,6 +59,8 @@ def days(archives: Sequence[list[PeriodPlan]], hours: Floats, dollar_price: floa
 
 def nearest_best(mixes: Sequence[Day], budget: float, dollar_price: float, penalty: float) -> int:
     """Which mix promises most once scaled to the budget, with `penalty` times the price for that."""
-    excess = np.array([day.dollars for day in mixes]) - budget
-    served = np.array([day.served for day in mixes])
+    dollars, served = np.array([(day.dollars, day.served) for day in mixes]).T
+    excess = dollars - budget
+    # Even where more money would win nothing, a mix that is over the budget has to be cut.
+    dollar_price = max(dollar_price, 0.1 * served.max() / max(budget, 1))
     return int(np.argmax(served - dollar_price * (excess + penalty * np.abs(excess))))
