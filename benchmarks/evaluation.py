@@ -129,8 +129,6 @@ def measure_peers(model: Model) -> dict:
                 print(f"{name} is not installed, so it is left out")
                 continue
             difference = peers.largest_difference(ours, theirs)
-            if difference > 1e-3:
-                raise SystemExit(f"{name}'s distances differ from ours by {difference} minutes")
             peer = found.setdefault(name, {"seconds": 0, "largest_difference": 0, "graphs": []})
             peer["seconds"] += seconds
             peer["largest_difference"] = max(peer["largest_difference"], difference)
@@ -191,6 +189,12 @@ def main() -> None:
     for group in ("variants", "small city"):
         for name, seconds in results[group].items():
             print(f"{group}: {name:26} {seconds:9.4f} s")
+    for name, peer in results["peers"].items():
+        print(
+            f"{name}'s distances differ from ours by at most {peer['largest_difference']:.1g} min"
+        )
+    if any(peer["largest_difference"] > 1e-3 for peer in results["peers"].values()):
+        raise SystemExit("the distances should be equal")
 
 
 if __name__ == "__main__":

@@ -66,11 +66,25 @@ def scipy_distances(graph: Graph) -> tuple[float, np.ndarray]:
     return time.perf_counter() - began, distances[:, graph.zones : 2 * graph.zones].copy()
 
 
+def _without_dead_ends(graph: Graph) -> Graph:
+    """With the hops of patterns that do not run, AequilibraE finds paths that do not exist."""
+    ends = np.arange(2 * graph.zones)
+    while True:
+        kept = np.isin(graph.tail, np.append(ends, graph.head))
+        kept &= np.isin(graph.head, np.append(ends, graph.tail))
+        if kept.all():
+            return graph
+        graph = Graph(
+            graph.zones, graph.nodes, graph.tail[kept], graph.head[kept], graph.minutes[kept]
+        )
+
+
 def aequilibrae_distances(graph: Graph, threads: int) -> tuple[float, np.ndarray]:
     import pandas as pd
     from aequilibrae.paths import Graph as PeerGraph
     from aequilibrae.paths import NetworkSkimming
 
+    graph = _without_dead_ends(graph)
     peer = PeerGraph()
     peer.network = pd.DataFrame(
         {

@@ -70,7 +70,10 @@ def clockface_plan(model: Model, x: Floats, seed: int, time_limit: float | None)
         mixes = days(archives, hours, price)
         affordable = [number for number, day in enumerate(mixes) if day.dollars <= model.budget]
         for number in sorted({nearest_best(mixes, model.budget, price, 1), *affordable[-1:]}):
-            found = _fitted(limits, mixes[number].x, levels)
+            try:
+                found = _fitted(limits, mixes[number].x, levels)
+            except InputError:
+                continue  # The routes that this mix needs for its coverage cost too much.
             if (served := model.fast_evaluate(found)) > best_served:
                 best, best_served = found, served
     return best

@@ -58,7 +58,7 @@ def days(archives: Sequence[list[PeriodPlan]], hours: Floats, dollar_price: floa
 
 
 def nearest_best(mixes: Sequence[Day], budget: float, dollar_price: float, penalty: float) -> int:
-    """Which mix promises most once scaled to the budget, with `penalty` times the price for that."""
+    """Which mix promises most once scaled to the budget, at `penalty` times the price."""
     dollars, served = np.array([(day.dollars, day.served) for day in mixes]).T
     excess = dollars - budget
     # Even where more money would win nothing, a mix that is over the budget has to be cut.

@@ -42,7 +42,7 @@ class Pool:
         self._journeys = _core.JourneyPool(period.first_call, len(columns))
 
     def add_plan(self, frequency: Floats, wait: float | None, *, without_fleet: bool) -> None:
-        """Search the sample under a plan. Keep what wins at feeder waits on both sides of `wait`."""
+        """Search the sample under a plan. Keep what wins at feeder waits around `wait`."""
         work, feeders = self._work, self._feeders
         work.route(self._sampled, frequency, feeders.max_fleet > 0, work.threads)
         waits: list[float | None] = [None] if without_fleet or feeders.max_fleet == 0 else []

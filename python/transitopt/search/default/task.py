@@ -41,7 +41,7 @@ class PeriodOutcome:
 
 @dataclass(frozen=True, eq=False)
 class PeriodTask:
-    """Improve a period's plan within `dollars` an hour; only to the frequencies `levels`, if any."""
+    """Improve a period's plan within `dollars` an hour, on the frequencies `levels` if any."""
 
     index: int
     frequency: Floats
@@ -85,10 +85,8 @@ class PeriodTask:
                 cooling.run(plan, effort.stages >> number, effort.heat / 4**number)
                 if self.levels is not None:
                     cooling.enforce(plan)
-                frequency, fleet = (
-                    np.array(plan.frequencies()),
-                    min(plan.usage()[1], terms.limits[1]),
-                )
+                frequency = np.array(plan.frequencies())
+                fleet = min(plan.usage()[1], period.settings.feeders.max_fleet)
                 if self.levels is not None:
                     fleet = float(np.floor(fleet))
                 flows = evaluate(frequency, fleet)
