@@ -95,7 +95,18 @@ def measure_variants(model: Model, repeats: int) -> dict[str, float]:
         "incremental, one period": lambda x: by_period(np.where(in_first_period, x, start)),
         "incremental, one fleet": lambda x: by_fleet(np.append(start[:-1], FLEET + 100 * x[0])),
     }
-    return median_seconds(calls, unseen_plans(model), repeats)
+    found = median_seconds(calls, unseen_plans(model), repeats)
+    return found | {"idle thread time": idle_seconds(model, repeats)}
+
+
+def idle_seconds(model: Model, repeats: int) -> float:
+    """The thread time that an evaluation leaves unused. On two threads, that is its serial part."""
+    plans, idle = unseen_plans(model), []
+    for _ in range(repeats):
+        began = time.process_time()
+        seconds = seconds_of(model.fast_evaluate, next(plans))
+        idle.append(model.threads * seconds - (time.process_time() - began))
+    return statistics.median(idle)
 
 
 def measure_small_city(threads: int) -> dict[str, float]:

@@ -190,8 +190,7 @@ class Assignment:
 
     def journey_minutes(self, wait: float | None) -> Floats:
         """The weighted minutes of each pair's cheapest journey."""
-        if wait is None:
-            return self.minutes[0].copy()
-        leg = self.leg_minutes(wait)
-        with_feeder = np.minimum(self.minutes[1] + leg, self.minutes[2] + 2 * leg)
-        return np.minimum(self.minutes[0], with_feeder)
+        best: Floats = self.minutes[0].copy()
+        for legs in () if wait is None else (1, 2):
+            np.minimum(best, self.minutes[legs] + legs * self.leg_minutes(wait), out=best)
+        return best

@@ -1,7 +1,6 @@
 """Views of a settled assignment that the report and the local problem need."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from transitopt._types import Floats
 from transitopt.evaluation.assignment import Assignment
@@ -35,10 +34,10 @@ def pair_outcome(work: Assignment, wait: float | None, demand: Demand) -> PairOu
 
 
 def _logistic(utility: Floats) -> Floats:
-    return 1 / (1 + np.exp(np.minimum(-utility, 700)))
+    return np.asarray(1 / (1 + np.exp(np.minimum(-utility, 700))))
 
 
-def demand_by_legs(work: Assignment, has_fleet: bool) -> list[NDArray[np.float64]]:
+def demand_by_legs(work: Assignment, has_fleet: bool) -> list[Floats]:
     """The arrays of `PatternDemand` for one period, in the order of its fields."""
     period = work.period
     riders, hours = np.zeros((2, 3))

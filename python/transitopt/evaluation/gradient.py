@@ -69,7 +69,8 @@ def _fill_rejections_caused(
     for pattern in np.flatnonzero(overfull):
         begin, end = period.first_call[pattern : pattern + 2]
         past_fullest_hop[begin + flows.hop_loads[begin:end].argmax() + 1 : end] = 1
-    refused = underfed[period.network.patterns.call_pattern] * (1 - 1 / max(flows.utilisation, 1))
+    refused_share = 1 - 1 / max(flows.utilisation, 1)
+    refused = np.where(underfed[period.network.patterns.call_pattern], refused_share, 0.0)
     work.routes.sum_along(
         work.kinds, past_fullest_hop, -past_fullest_hop, -refused, work.threads, caused
     )

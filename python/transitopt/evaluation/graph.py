@@ -45,7 +45,8 @@ def pattern_waits(journeys: JourneySettings, frequency: Floats) -> Floats:
     """Weighted minutes, infinite for a pattern that does not run."""
     waits = np.full(len(frequency), np.inf)
     with np.errstate(over="ignore"):
-        return np.divide(headway_weight_minutes(journeys), frequency, waits, where=frequency > 0)
+        np.divide(headway_weight_minutes(journeys), frequency, waits, where=frequency > 0)
+    return waits
 
 
 def origin_order(network: Network) -> Indices:

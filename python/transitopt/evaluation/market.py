@@ -31,15 +31,14 @@ class Market:
             np.empty(count, np.int32),
             np.empty((4, count)),
         )
-        fields = (
-            demand.first,
-            demand.destination,
-            demand.trips,
-            demand.drive_minutes,
-            demand.drive_km,
-        )
         logit.gather_market(
-            tuple(map(_read_only, fields)),
+            (
+                _read_only(demand.first),
+                _read_only(demand.destination),
+                _read_only(demand.trips),
+                _read_only(demand.drive_minutes),
+                _read_only(demand.drive_km),
+            ),
             linked_zones(network),
             _read_only(network.zones.carless_share),
             rival_utilities(choice),

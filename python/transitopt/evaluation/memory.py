@@ -29,9 +29,9 @@ def needed_bytes(network: Network, threads: int) -> float:
     linked = linked_zones(network)
     zones, stops, calls = len(linked), len(network.stops.ids), len(network.patterns.call_stop)
     stored_pairs = sum(len(demand.trips) for demand in network.demand)
-    pairs = [np.diff(demand.first)[linked].sum() * linked.mean() for demand in network.demand]
+    pairs = [float(np.diff(each.first)[linked].sum() * linked.mean()) for each in network.demand]
     fed_zones = np.count_nonzero(np.diff(network.feeder_links.first))
-    feeder_sources = min(len(np.unique(network.feeder_links.stop)), fed_zones)
+    feeder_sources = min(len(np.unique(network.feeder_links.stop)), int(fed_zones))
     graph = 50 * len(network.transfer_links.stop) + 150 * calls
     return float(
         _INTERPRETER_BYTES

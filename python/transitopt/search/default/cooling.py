@@ -71,10 +71,12 @@ class Cooling:
         stiffness = self._stiffness(hardness)
         plan.set_prices(prices, stiffness)
         plan.sweep(self._seed(), reach)
-        return np.maximum(prices + stiffness * (np.array(plan.usage()) - self._limits), 0)
+        excess = np.array(plan.usage()) - self._limits
+        return np.asarray(np.maximum(prices + stiffness * excess, 0))
 
     def _stiffness(self, hardness: float) -> Floats:
-        return hardness * _STIFFNESS * np.maximum(self.prices, self._least_prices) / self._sizes
+        prices = np.maximum(self.prices, self._least_prices)
+        return np.asarray(hardness * _STIFFNESS * prices / self._sizes)
 
     def _seed(self) -> int:
         return int(self._random.integers(1 << 63))
