@@ -80,8 +80,8 @@ class Routes {
         std::vector<TracedJourney> journeys;  // with all their feeder minutes
     };
     struct Worker {
-        BatchSearch batch;
         std::array<std::array<LaneValues, kTileZones / kLanes>, 2> best_label{}, best_option{};
+        BatchSearch batch;
         double labelling_seconds = 0;
         double tracing_seconds = 0;
     };

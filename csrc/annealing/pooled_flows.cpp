@@ -12,7 +12,7 @@ namespace {
 constexpr auto kPlaces = static_cast<std::int64_t>(kMostPooledJourneys);
 constexpr double kTicksPerMinute = 61440;
 constexpr double kLongestMinutes = 30000;
-constexpr std::int64_t kClosed = std::int64_t{1} << 40U;  // the wait for what does not run
+constexpr std::int64_t kClosed = std::uint64_t{1} << 40U;  // the wait for what does not run
 constexpr std::int64_t kNoRank = kClosed * kPlaces;
 constexpr float kWidestUtility = 40;
 constexpr std::size_t kPairsAhead = 8;  // how far to prefetch

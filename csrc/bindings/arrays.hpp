@@ -5,6 +5,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
+#include <cstdint>
 #include <mutex>
 #include <span>
 #include <vector>
@@ -20,7 +21,8 @@ using Array = py::array_t<Item, py::array::c_style>;
 
 template <class Item>
 std::span<const Item> view(const Array<Item>& array) {
-    require((array.flags() & py::detail::npy_api::NPY_ARRAY_ALIGNED_) != 0, "arrays", "be aligned");
+    const auto address = reinterpret_cast<std::uintptr_t>(array.py::array::data());
+    require(address % alignof(Item) == 0 || array.size() == 0, "arrays", "be aligned");
     return {array.data(), static_cast<std::size_t>(array.size())};
 }
 
