@@ -27,7 +27,7 @@ def test_a_baseline_above_the_highest_frequency_stays_allowed():
 
 
 def test_whole_vehicles_are_paid_for_if_the_policy_says_so():
-    limits = three_routes(settings={"policy": {"pay_for_whole_vehicles": True}})._limits
+    limits = three_routes(policy={"pay_for_whole_vehicles": True})._limits
     # 1.2 trains become 2, 1.5 buses 2, and 0.5 SAVs 1. B needs 3 buses, give or take rounding.
     x = np.array([1.2, 3, np.nextafter(2, 3), 0, 0, 0, 0.5, 0])
     assert limits.cost(x, whole_vehicles=True) == 6 * (2000 + 200 + 300 + 10)

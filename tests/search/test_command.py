@@ -63,7 +63,8 @@ def test_a_run_writes_its_folder_and_names_its_solver(town, optimize, run, one_s
 
 
 def test_a_run_succeeds_where_no_clockface_plan_fits(town, run, caplog):
-    policy = {"rules": [{"fixed": True}]}  # today's service on whole vehicles is over budget
+    # Today's service on whole vehicles is over the budget.
+    policy = {"rules": [{"fixed": True}], "pay_for_whole_vehicles": True}
 
     run_job(run, with_tables(town, policy=policy), Options(method="pso", particles=2, epochs=1))
 
