@@ -17,20 +17,42 @@ constexpr std::size_t kAnsweringPatterns = 4;
 constexpr double kAnsweringReach = 0.3;
 // A kick that loses more than this share of the riders that it moves is given up at once.
 constexpr double kHopelessLoss = 0.5;
+// A graft starts at a pattern that differs by this share. It is tuned, which takes most of the
+// time, only once its loss has fallen to a share of the deepest on the way.
+constexpr double kGraftedGap = 0.15;
+constexpr double kPromisingLoss = 0.15;
+constexpr std::size_t kMostGrafted = 20;
 
 }  // namespace
 
 // The standard's distributions differ between libraries, but its generators do not.
 double Moves::uniform() { return std::ldexp(static_cast<double>(random_() >> 11U), -53); }
 
-void Moves::sweep(double reach) {
-    choose_feeder_wait(reach);
+std::vector<PatternIndex> Moves::shuffled_patterns() {
     std::vector<PatternIndex> order(plan_.frequencies().size());
     std::iota(order.begin(), order.end(), 0);
     for (std::size_t left = order.size(); left > 0; --left) {
         std::swap(order[left - 1], order[random_() % left]);
-        choose_frequency(order[left - 1], reach);
     }
+    return order;
+}
+
+std::vector<double> Moves::boardings() {
+    std::vector<double> by_pattern(plan_.frequencies().size());
+    for (PatternIndex pattern = 0; pattern < by_pattern.size(); ++pattern) {
+        by_pattern[pattern] = plan_.flows().boardings(pattern);
+    }
+    return by_pattern;
+}
+
+void Moves::force(PatternIndex pattern, double frequency) {
+    plan_.focus(pattern, frequency);
+    plan_.set_focus_frequency(frequency);
+}
+
+void Moves::sweep(double reach) {
+    choose_feeder_wait(reach);
+    for (const PatternIndex pattern : shuffled_patterns()) choose_frequency(pattern, reach);
 }
 
 void Moves::choose_feeder_wait(double reach) {
@@ -146,8 +168,7 @@ void Moves::exchange(std::size_t count) {
         const double frequency = values[random_() % values.size()];
         const double worth = plan_.worth();
         plan_.begin_trial();
-        plan_.focus(pattern, frequency);
-        plan_.set_focus_frequency(frequency);
+        force(pattern, frequency);
         for (auto partners = 1 + (random_() % 3); partners > 0; --partners) {
             const std::size_t partner = (pattern + 1 + (random_() % (patterns - 1))) % patterns;
             choose_frequency(static_cast<PatternIndex>(partner), kAnsweringReach);
@@ -171,16 +192,12 @@ void Moves::kick_pattern(PatternIndex pattern, double temperature) {
     const double frequency = far_frequency(pattern);
     if (frequency == plan_.frequencies()[pattern]) return;
     const double least_worth = plan_.worth() + (temperature * std::log(1 - uniform()));
-    std::vector<double> boardings(plan_.frequencies().size());
-    for (PatternIndex other = 0; other < boardings.size(); ++other) {
-        boardings[other] = plan_.flows().boardings(other);
-    }
+    const std::vector<double> before = boardings();
     plan_.begin_trial();
-    plan_.focus(pattern, frequency);
-    plan_.set_focus_frequency(frequency);
-    const double moved = std::abs(plan_.flows().boardings(pattern) - boardings[pattern]);
+    force(pattern, frequency);
+    const double moved = std::abs(plan_.flows().boardings(pattern) - before[pattern]);
     if (plan_.worth() > least_worth - (kHopelessLoss * moved)) {
-        for (const PatternIndex other : most_affected(pattern, boardings)) {
+        for (const PatternIndex other : most_affected({&pattern, 1}, before)) {
             choose_frequency(other, kAnsweringReach);
         }
         if (frequency > 0) choose_frequency(pattern, kAnsweringReach);
@@ -188,15 +205,57 @@ void Moves::kick_pattern(PatternIndex pattern, double temperature) {
     plan_.end_trial(!(plan_.worth() > least_worth));
 }
 
+void Moves::graft(std::span<const double> donor) {
+    require_size(donor.size(), plan_.frequencies().size(), "donor");
+    require_amounts(donor, "donor");
+    for (const PatternIndex pattern : shuffled_patterns()) {
+        const double now = plan_.frequencies()[pattern];
+        if (std::abs(donor[pattern] - now) > kGraftedGap * std::max(donor[pattern], now)) {
+            graft_pattern(pattern, donor);
+        }
+    }
+}
+
+void Moves::graft_pattern(PatternIndex pattern, std::span<const double> donor) {
+    const double worth = plan_.worth();
+    const std::vector<double> before = boardings();
+    std::vector<PatternIndex> grafted;
+    std::vector next{pattern};
+    double deepest_loss = 0;
+    bool promising = false;
+    plan_.begin_trial();
+    while (!promising && !next.empty() && grafted.size() < kMostGrafted) {
+        const PatternIndex taken = next.front();
+        if (donor[taken] > 0) {
+            force(taken, nearest_allowed(taken, donor[taken]));
+        } else if (plan_.may_stop(taken)) {
+            force(taken, 0);
+        }
+        grafted.push_back(taken);
+        next = most_affected(grafted, before);
+        const double loss = worth - plan_.worth();
+        deepest_loss = std::max(deepest_loss, loss);
+        promising = loss <= kPromisingLoss * deepest_loss;
+    }
+    if (promising) {
+        next.insert(next.end(), grafted.begin(), grafted.end());
+        for (const PatternIndex other : next) {
+            if (plan_.frequencies()[other] > 0) choose_frequency(other, kGraftedGap);
+        }
+    }
+    plan_.end_trial(!(plan_.worth() > worth));
+}
+
 // Those with the most to gain from a new frequency, which grows with the square of their change.
-std::vector<PatternIndex> Moves::most_affected(PatternIndex kicked,
+std::vector<PatternIndex> Moves::most_affected(std::span<const PatternIndex> forced,
                                                const std::vector<double>& boardings_before) {
     std::vector<std::pair<double, PatternIndex>> ranked;
     for (PatternIndex other = 0; other < boardings_before.size(); ++other) {
         const double now = plan_.flows().boardings(other);
         const double change = std::abs(now - boardings_before[other]);
         const double size = now + boardings_before[other];
-        if (other != kicked && plan_.frequencies()[other] > 0 && change > 0.01 * size && size > 0) {
+        if (std::ranges::count(forced, other) > 0) continue;
+        if (plan_.frequencies()[other] > 0 && change > 0.01 * size && size > 0) {
             ranked.emplace_back(-change * change / size, other);
         }
     }

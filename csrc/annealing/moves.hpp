@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <random>
+#include <span>
 #include <vector>
 
 #include "annealing/pooled_plan.hpp"
@@ -26,6 +27,11 @@ class Moves {
     // money between them under a hard budget. It is kept if it gains.
     void exchange(std::size_t count);
 
+    // Takes a pattern's frequency from `donor`, another good plan, then those of a few patterns
+    // whose riders that moves, and keeps the whole if it gains. Each pattern that differs much has
+    // a turn. Good plans differ in such groups, which hardly touch each other.
+    void graft(std::span<const double> donor);
+
   private:
     double uniform();
     void choose_feeder_wait(double reach);
@@ -34,7 +40,12 @@ class Moves {
     [[nodiscard]] double nearest_allowed(PatternIndex pattern, double frequency) const;
     double far_frequency(PatternIndex pattern);
     void kick_pattern(PatternIndex pattern, double temperature);
-    std::vector<PatternIndex> most_affected(PatternIndex kicked,
+    void graft_pattern(PatternIndex pattern, std::span<const double> donor);
+    void force(PatternIndex pattern, double frequency);
+    std::vector<PatternIndex> shuffled_patterns();
+    std::vector<double> boardings();
+    // The running patterns whose boardings changed, the most first, but for the `forced` ones.
+    std::vector<PatternIndex> most_affected(std::span<const PatternIndex> forced,
                                             const std::vector<double>& boardings_before);
 
     PooledPlan& plan_;

@@ -97,6 +97,9 @@ void bind_annealing(py::module_& module) {
         .def("exchange", in_turn(+[](PooledPlan& plan, std::uint64_t seed, std::size_t count) {
                  Moves(plan, seed).exchange(count);
              }))
+        .def("graft", in_turn(+[](PooledPlan& plan, std::uint64_t seed, const Values& donor) {
+                 Moves(plan, seed).graft(donor);
+             }))
         .def("served", in_turn(+[](PooledPlan& plan) { return plan.served(); }))
         .def("usage", in_turn(+[](PooledPlan& plan) { return plan.usage(); }))
         .def("frequencies", in_turn(+[](PooledPlan& plan) { return plan.frequencies(); }));

@@ -11,6 +11,7 @@ import transitopt
 from random_cities import random_city
 from transitopt.sample import generate_network
 from transitopt.search.clockface import clockface_plan
+from transitopt.search.default.effort import ROUGH_EPOCHS
 from transitopt.search.default.pool import Pool
 from transitopt.search.default.terms import plan_terms
 
@@ -74,7 +75,7 @@ def test_the_pool_predicts_a_plan_that_it_never_saw():
 )
 def test_odd_settings_give_sound_plans(tables):
     model = small_city(1, 4, 2, **tables)
-    result = transitopt.optimize(model, seed=1, epochs=3)
+    result = transitopt.optimize(model, seed=1, epochs=ROUGH_EPOCHS + 3)
     assert model._limits.violations(result.x) == []
     assert result.served >= model.fast_evaluate(model.repair(model.baseline))
     assert (

@@ -111,6 +111,7 @@ void anneal(const GraphArrays& arrays, const Routes& routes, const FoundJourneys
     Moves(plan, 1).sweep(0.3);
     Moves(plan, 2).kick(10, 0);
     Moves(plan, 3).exchange(5);
+    Moves(plan, 4).graft(std::vector<double>(kDirections, 6));
     expect(plan.worth() >= before - 1e-3, "cold moves never lose");
 }
 

@@ -7,6 +7,7 @@ import transitopt
 from transitopt.evaluation.model import Model
 from transitopt.sample import generate_network
 from transitopt.search.clockface import clockface_plan
+from transitopt.search.default.effort import ROUGH_EPOCHS
 from transitopt.settings import Settings
 
 POLICIES = {
@@ -28,8 +29,10 @@ POLICIES = {
 
 @pytest.mark.parametrize("policy", POLICIES.values(), ids=POLICIES)
 def test_both_plans_of_a_run_keep_the_policy(policy):
-    model = Model(generate_network(1, 0.2, settings=Settings(policy=policy)), threads=1)
-    result = transitopt.optimize(model, epochs=2, seed=1)
+    model = Model(
+        generate_network(1, 0.2, zone_count=25, settings=Settings(policy=policy)), threads=1
+    )
+    result = transitopt.optimize(model, epochs=ROUGH_EPOCHS + 1, seed=1)
     assert model._limits.violations(result.x) == []
     assert result.served > model.fast_evaluate(model.repair(model.baseline))
 

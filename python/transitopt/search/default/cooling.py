@@ -1,5 +1,7 @@
 """One run of the annealer, from bold moves at soft limits to fine ones at hard limits."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from transitopt import _core
@@ -41,14 +43,19 @@ class Cooling:
         for left in np.linspace(1, 0, stages, endpoint=False):
             plan.set_softness(_SOFTNESS_DEPARTURES * min(heat, 1) * left)
             self.prices = self._sweep(plan, self.prices, 1, 0.05 + 0.3 * left)
-            for _ in range(4):
-                if not self._time_is_up():
-                    count = max(self._patterns // 4, 2)
-                    plan.kick(self._seed(), count, self._temperature * heat * left * left)
+            self._kick(plan, self._temperature * heat * left * left)
         plan.set_softness(0)
-        prices = self.prices
-        for hardness, reach in _FINISH:
-            prices = self._sweep(plan, prices, hardness, reach)
+        self._finish(plan)
+
+    def refine(self, plan: _core.PooledPlan, donors: Sequence[Floats]) -> None:
+        """Make only moves that gain, among them grafts from the `donors`' frequencies."""
+        self.prices = self._sweep(plan, self.prices, 1, 0.05)
+        for donor in donors:
+            if not self._time_is_up():
+                plan.graft(self._seed(), donor)
+        self._kick(plan, 0)
+        self.prices = self._sweep(plan, self.prices, 1, 0.1)
+        self._finish(plan)
 
     def enforce(self, plan: _core.PooledPlan) -> None:
         """Harden the limits until they hold, for a plan that cannot be scaled into them."""
@@ -61,6 +68,16 @@ class Cooling:
         if not self._time_is_up():
             plan.set_prices(self.prices * 0, self._stiffness(30 * 4.0**_HARDENINGS))
             plan.exchange(self._seed(), _EXCHANGES)
+
+    def _kick(self, plan: _core.PooledPlan, temperature: float) -> None:
+        for _ in range(4):
+            if not self._time_is_up():
+                plan.kick(self._seed(), max(self._patterns // 4, 2), temperature)
+
+    def _finish(self, plan: _core.PooledPlan) -> None:
+        prices = self.prices
+        for hardness, reach in _FINISH:
+            prices = self._sweep(plan, prices, hardness, reach)
 
     def _sweep(
         self, plan: _core.PooledPlan, prices: Floats, hardness: float, reach: float

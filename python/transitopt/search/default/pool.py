@@ -64,6 +64,12 @@ class Pool:
         )
         self.add_plan(np.minimum(varied, self._highest), wait, without_fleet=count < 50)
 
+    def add_crossing(self, frequency: Floats, donor: Floats, wait: float | None) -> None:
+        """Add the `donor`, and a plan that takes each frequency from it or the other by lot."""
+        mixed = np.where(self._random.random(len(donor)) < 0.5, frequency, donor)
+        for plan in (donor, mixed):
+            self.add_plan(plan, wait, without_fleet=False)
+
     def add_evaluated(self) -> None:
         """Add the journeys of the plan of the whole period that was settled last."""
         self._keep(self._columns)

@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from transitopt._types import Floats
+from transitopt._types import Flags, Floats
 from transitopt.evaluation.assignment import PeriodFlows
 from transitopt.evaluation.model import Model
 from transitopt.search.default.cooling import Cooling
 from transitopt.search.default.pool import Pool
-from transitopt.search.default.terms import plan_terms
+from transitopt.search.default.terms import pin, plan_terms
 from transitopt.search.strategy import TimeIsUp
+
+# A refinement ends with a round that changes the riders by less than this share.
+_SETTLED = 3e-4
 
 
 class PeriodPlan(NamedTuple):
@@ -22,6 +25,9 @@ class PeriodPlan(NamedTuple):
     fleet: float
     served: float
     dollars: float
+
+    def worth(self, dollar_price: float) -> float:
+        return self.served - dollar_price * self.dollars
 
 
 class Effort(NamedTuple):
@@ -41,7 +47,7 @@ class PeriodOutcome:
 
 @dataclass(frozen=True, eq=False)
 class PeriodTask:
-    """Improve a period's plan within `dollars` an hour, on the frequencies `levels` if any."""
+    """Improve a period's plan within `dollars` an hour."""
 
     index: int
     frequency: Floats
@@ -50,47 +56,62 @@ class PeriodTask:
     dollar_price: float
     effort: Effort
     random: np.random.Generator
-    levels: list[list[float]] | None = None
+    levels: list[list[float]] | None = None  # the only frequencies allowed
+    pinned: Flags | None = None  # patterns that must go on running, or stay stopped
+    donors: tuple[Floats, ...] = ()  # with any, the plan is refined by grafts and never heated
 
     def run(self, model: Model, time_is_up: TimeIsUp) -> PeriodOutcome:
         random, effort, limits = copy.deepcopy(self.random), self.effort, model._limits
         period = model._evaluator.periods(model.threads)[self.index]
         terms = plan_terms(limits, self.index, self.dollars, self.levels)
+        if self.pinned is not None:
+            pin(terms, self.frequency, self.pinned)
         plans: list[PeriodPlan] = []
         with model._evaluator.workspace() as work:
 
-            def evaluate(frequency: Floats, fleet: float) -> PeriodFlows:
+            def evaluate(frequency: Floats, fleet: float) -> tuple[PeriodPlan, PeriodFlows]:
                 work.route(period, frequency, fleet > 0, model.threads)
                 flows = work.settle(fleet)
                 dollars = self._dollars(model, frequency, fleet)
                 plans.append(PeriodPlan(frequency, fleet, flows.served, dollars))
-                return flows
+                return plans[-1], flows
 
-            frequency, fleet = self.frequency, self.fleet
-            flows = evaluate(frequency, fleet)
+            now, flows = evaluate(self.frequency, self.fleet)
             cooling = Cooling(terms, flows.riders, self.dollar_price, random, time_is_up)
             if time_is_up():
                 return PeriodOutcome(plans, self.dollar_price, 1)
             highest = np.array(terms.highest)
             pool = Pool(work, highest, effort.sample_pairs, model.engine, random)
-            pool.add_plan(frequency, flows.wait if fleet > 0 else None, without_fleet=True)
+            pool.add_plan(now.frequency, flows.wait if now.fleet > 0 else None, without_fleet=True)
             for number in range(effort.rounds):
+                wait = flows.wait if now.fleet > 0 else None
                 # Half of the variations come first, and the others follow the plan as it moves.
                 for _ in range(effort.variations >> (number + 1)):
                     if not time_is_up():
-                        pool.add_variation(frequency, flows.wait if fleet > 0 else None)
+                        pool.add_variation(now.frequency, wait)
+                for donor in self.donors if number == 0 else ():
+                    if not time_is_up():
+                        pool.add_crossing(now.frequency, donor, wait)
                 if time_is_up():
                     break
-                plan = pool.plan(terms, frequency, fleet, flows)
-                cooling.run(plan, effort.stages >> number, effort.heat / 4**number)
+                pooled = pool.plan(terms, now.frequency, now.fleet, flows)
+                if self.donors:
+                    cooling.refine(pooled, self.donors)
+                else:
+                    cooling.run(pooled, effort.stages >> number, effort.heat / 4**number)
                 if self.levels is not None:
-                    cooling.enforce(plan)
-                frequency = np.array(plan.frequencies())
-                fleet = min(plan.usage()[1], period.settings.feeders.max_fleet)
+                    cooling.enforce(pooled)
+                fleet = min(pooled.usage()[1], period.settings.feeders.max_fleet)
                 if self.levels is not None:
                     fleet = float(np.floor(fleet))
-                flows = evaluate(frequency, fleet)
+                found, found_flows = evaluate(np.array(pooled.frequencies()), fleet)
                 pool.add_evaluated()
+                # A refinement that loses was misled by a missing journey, which the pool now has.
+                gain = found.worth(cooling.prices[0]) - now.worth(cooling.prices[0])
+                if not self.donors or gain > 0:
+                    now, flows = found, found_flows
+                if self.donors and abs(gain) < _SETTLED * now.served:
+                    break
         return PeriodOutcome(plans, float(cooling.prices[0]), len(plans))
 
     def _dollars(self, model: Model, frequency: Floats, fleet: float) -> float:

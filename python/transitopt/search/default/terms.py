@@ -3,6 +3,7 @@
 import numpy as np
 
 from transitopt import _core
+from transitopt._types import Flags, Floats
 from transitopt.evaluation.feeder_wait import utilisation_at, wait_at
 from transitopt.evaluation.graph import headway_weight_minutes
 from transitopt.evaluation.limits import Limits
@@ -54,3 +55,11 @@ def plan_terms(
     terms.corner_waits = [feeders.min_wait_minutes, strained_wait, feeders.max_wait_minutes]
     terms.corner_utilisations = [utilisation_at(wait, feeders) for wait in terms.corner_waits]
     return terms
+
+
+def pin(terms: _core.PlanTerms, frequency: Floats, pinned: Flags) -> None:
+    """Keep the `pinned` patterns stopped, or else running at half their `frequency` or more."""
+    running, stopped = pinned & (frequency > 0), pinned & (frequency == 0)
+    terms.may_stop = (np.array(terms.may_stop) & ~running).tolist()
+    terms.highest = (terms.highest * ~stopped).tolist()
+    terms.lowest_running = np.maximum(terms.lowest_running, running * frequency / 2).tolist()
