@@ -90,6 +90,12 @@ def test_tables(tmp_path, monkeypatch, clean, form, block_characters):
     assert_same_service(read(tmp_path, feed), clean)
 
 
+def test_a_guessed_code_page_is_announced(tmp_path, caplog):
+    read(tmp_path, CLEAN | {"stops": CLEAN["stops"].encode("cp1252")})
+    [notice] = [message for message in caplog.messages if "Windows-1252" in message]
+    assert "stops.txt" in notice
+
+
 @pytest.mark.parametrize("name", ["other.zip", "folder"])
 @pytest.mark.parametrize("inside", ["", "google_transit/"])
 def test_zips_and_folders(tmp_path, clean, name, inside):

@@ -26,6 +26,8 @@ def detect_encoding(stream: IO[bytes], name: str | Path) -> str:
         stream.seek(0)
         if _decodes(stream, encoding):
             stream.seek(0)
+            if not encoding.startswith("utf"):
+                _notice_code_page(name)
             return encoding
     raise input_error(name, "this is not text, or it is damaged or cut short; save it as UTF-8")
 
@@ -81,19 +83,18 @@ def open_bytes(path: Path, max_bytes: int | None = None) -> Iterator[IO[bytes]]:
 @contextmanager
 def open_text(path: Path, max_bytes: int | None = None) -> Iterator[IO[str]]:
     """Open a user's text file. Every kind of line end is read as a newline."""
-    with open_bytes(path, max_bytes) as stream:
-        encoding = detect_encoding(stream, path)
-        if not encoding.startswith("utf"):
-            _notice_code_page(path)
-        with io.TextIOWrapper(stream, encoding=encoding) as text:
-            yield text
+    with (
+        open_bytes(path, max_bytes) as stream,
+        io.TextIOWrapper(stream, encoding=detect_encoding(stream, path)) as text,
+    ):
+        yield text
 
 
 @cache  # a file may be opened several times, and once is enough to say this
-def _notice_code_page(path: Path) -> None:
+def _notice_code_page(name: str | Path) -> None:
     notices.warning(
         "%s is not UTF-8, so it is read as Windows-1252. If names look wrong, save it as UTF-8.",
-        path,
+        name,
     )
 
 
