@@ -55,6 +55,7 @@ def test_workbooks_are_read_by_sheet_and_column(write_workbook):
 
 def test_ids_match_loosely_only_where_that_is_safe():
     assert match_zones(["7", "7.0", "b", "1e+05"], ["007", "B", "100000"]).tolist() == [0, 0, 1, 2]
+    assert match_zones(["\uff17", "1E+05"], ["007", "100000"]).tolist() == [0, 1]  # a wide 7
     assert match_zones(["7"], ["007", "07"]).tolist() == [-1]
     assert match_zones(["7", "007"], ["007"]).tolist() == [-1, 0]
     assert match_zones(["7.000", "7.5"], ["7"]).tolist() == [-1, -1]

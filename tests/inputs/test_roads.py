@@ -87,6 +87,12 @@ def test_speed_limits(limit, kmh):
     assert speed_kmh("primary", limit) == pytest.approx(kmh)
 
 
+@pytest.mark.parametrize("name", ["ROADS.OSM.PBF", "roads v1.2, final.pbf"])
+def test_an_extract_is_known_by_its_ending_in_any_case(tmp_path, name):
+    (tmp_path / write_extract(tmp_path, [DETOUR])).rename(tmp_path / name)
+    assert drives(tmp_path, name)[1][0, 1] == pytest.approx(DETOUR_KM, rel=1e-4)
+
+
 def test_graphml_takes_the_quickest_of_parallel_edges(tmp_path):
     edges = [
         (1, 3, {"length": "12000", "highway": "residential"}),

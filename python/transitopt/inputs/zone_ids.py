@@ -34,11 +34,12 @@ def match_zones(labels: Sequence[str], zone_ids: Sequence[str]) -> Indices:
 
 
 def _loose_key(label: str) -> str:
+    label = unicodedata.normalize("NFKC", label).casefold()
     if number := _WHOLE_NUMBER.fullmatch(label):
         return number[1]
     if number := _ROUND_NUMBER.fullmatch(label):
         return number[1] + "0" * int(number[2])
-    return unicodedata.normalize("NFKC", label).casefold()
+    return label
 
 
 def some(labels: Sequence[str], show: Callable[[str], str] = repr) -> str:

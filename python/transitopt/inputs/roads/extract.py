@@ -1,5 +1,6 @@
 """Roads from an OpenStreetMap extract, through pyosmium."""
 
+import re
 from array import array
 from collections.abc import Iterator, Mapping
 from itertools import groupby
@@ -52,8 +53,11 @@ def read_extract(path: Path, radius_km: float) -> RoadGraph:
 
 def _roads(path: Path) -> Iterator[tuple[dict[str, str], list[Any]]]:
     """Each road's tags and nodes. A road is cut where the extract lacks its nodes."""
+    endings = ".".join(re.findall(r"\.(\w+)", path.name.lower()))  # osmium knows only lower case
     ways: Any = (
-        osmium.FileProcessor(path.absolute(), osmium.osm.NODE | osmium.osm.WAY)
+        osmium.FileProcessor(
+            osmium.io.File(path.absolute(), endings), osmium.osm.NODE | osmium.osm.WAY
+        )
         .with_locations()
         .with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
         .with_filter(osmium.filter.TagFilter(*(("highway", name) for name in CLASS_KMH)))
