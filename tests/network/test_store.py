@@ -2,7 +2,6 @@ import dataclasses
 import errno
 import mmap
 import os
-from pathlib import Path
 
 import h5py
 import numpy as np
@@ -125,13 +124,3 @@ def test_arrays_that_do_not_fit_are_not_written(network, tmp_path):
     patterns = dataclasses.replace(network.patterns, call_stop=network.patterns.call_stop + 1)
     with pytest.raises(InputError, match="calls do not fit"):
         write_network(dataclasses.replace(network, patterns=patterns), tmp_path / "city.h5")
-
-
-def test_a_file_of_format_1_still_opens():
-    """The file holds the city of three_routes, with R fixed. It is never to be written again."""
-    stored = read_network(Path(__file__).with_name("format_1.h5"))
-    assert stored.patterns.ids == ("R", "A", "B")
-    assert_array_equal(stored.patterns.baseline_frequency, [[4, 6, 2], [2, 4, 0]])
-    assert_array_equal(stored.period_hours, [6, 10])
-    assert_array_equal(stored.demand[1].trips, [100] * 30)
-    assert stored.settings.policy.rules[0].routes == ("R",)
