@@ -33,6 +33,7 @@ def parse_arguments():
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
     parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3])
     parser.add_argument("--seconds", type=float, default=20.0, help="for each method and seed")
+    parser.add_argument("--particles", type=int, help="of every method but the default; else 40")
     parser.add_argument("--threads", type=int)
     return parser.parse_args()
 
@@ -47,9 +48,21 @@ def open_city(arguments):
     return name, Model(network, threads=arguments.threads)
 
 
-def measure(model, method, seed, seconds):
+def warm_up():
+    """Compile the kernels and start the solvers' processes, so that no method pays for that."""
+    town = Model(generate_network(0, 0.1, zone_count=25))
+    for method in ("default", "paper"):
+        transitopt.optimize(town, method=method, particles=town.threads, epochs=1)
+
+
+def measure(model, method, seed, arguments):
     result = transitopt.optimize(
-        model, method=method, seed=seed, time_limit=seconds, epochs=ENDLESS_EPOCHS
+        model,
+        method=method,
+        seed=seed,
+        particles=None if method == "default" else arguments.particles,
+        time_limit=arguments.seconds,
+        epochs=ENDLESS_EPOCHS,
     )
     return {
         "method": method,
@@ -103,18 +116,20 @@ def print_table(record):
 def main():
     arguments = parse_arguments()
     city, model = open_city(arguments)
+    warm_up()
     record = {
         "city": city,
         "machine": platform.platform(),
         "threads": model.threads,
         "time_limit": arguments.seconds,
+        "particles": arguments.particles,
         "baseline_served": float(model.fast_evaluate(model.baseline)),
         "runs": [],
     }
     arguments.output.parent.mkdir(parents=True, exist_ok=True)
     for seed in arguments.seeds:
         for method in arguments.methods:
-            record["runs"].append(measure(model, method, seed, arguments.seconds))
+            record["runs"].append(measure(model, method, seed, arguments))
             Path(f"{arguments.output}.json").write_text(json.dumps(record))  # runs are long
     plot(record, f"{arguments.output}.png")
     print_table(record)
