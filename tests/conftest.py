@@ -1,3 +1,4 @@
+import signal
 from pathlib import Path
 
 import pytest
@@ -5,6 +6,11 @@ import pytest
 
 def pytest_addoption(parser):
     parser.addoption("--data", type=Path, help="folder of real feeds; their tests skip without it")
+
+
+def pytest_sessionstart():
+    # A shell's background jobs ignore Ctrl-C, and so would the searches that the tests interrupt.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
