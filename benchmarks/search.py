@@ -56,6 +56,7 @@ def warm_up():
 
 
 def measure(model, method, seed, arguments):
+    warm_up()  # each time, since a time limit ends the solvers' processes
     result = transitopt.optimize(
         model,
         method=method,
@@ -116,7 +117,6 @@ def print_table(record):
 def main():
     arguments = parse_arguments()
     city, model = open_city(arguments)
-    warm_up()
     record = {
         "city": city,
         "machine": platform.platform(),
