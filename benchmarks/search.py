@@ -99,7 +99,7 @@ def plot(record, path):
     panels[1].set_xscale("log")
     panels[0].set_ylabel("Served riders a day, best so far")
     panels[0].yaxis.set_major_formatter("{x:,.0f}")
-    panels[0].legend(loc="lower right")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center")
     figure.savefig(path, dpi=130)
 
 
