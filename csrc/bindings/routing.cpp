@@ -25,9 +25,10 @@ std::shared_ptr<Router> make_router(const std::shared_ptr<Graph>& graph, const s
 }
 
 void search(SharedRoutes& shared, const std::shared_ptr<Router>& router, const Floats& wait_minutes,
-            bool with_feeders, std::size_t threads, Floats& minutes, Floats& feeder_minutes) {
+            bool with_feeders, std::size_t threads, Floats& minutes, Floats& feeder_minutes,
+            bool ends_apart) {
     const Waits waits(*router->graph, copy(wait_minutes));
-    const JourneyCosts costs{writable(minutes), writable(feeder_minutes)};
+    const JourneyCosts costs{writable(minutes), writable(feeder_minutes), ends_apart};
     shared.use([&](Routes& routes) { routes.search(router, waits, with_feeders, threads, costs); });
 }
 
@@ -38,18 +39,20 @@ py::tuple load_flows(SharedRoutes& shared, const Bytes& kinds, const Floats& flo
     Floats boardings(calls);
     Floats on_board(calls);
     Floats feeder_legs(calls);
-    const CallFlows loaded{writable(boardings), writable(on_board), writable(feeder_legs)};
+    Floats first_miles(calls);
+    const CallFlows loaded{writable(boardings), writable(on_board), writable(feeder_legs),
+                           writable(first_miles)};
     const auto chosen = view(kinds);
     const auto amounts = view(flows);
     shared.use(
         [&](const Routes& routes) { load(routes, chosen, amounts, total, threads, loaded); });
-    return py::make_tuple(boardings, on_board, feeder_legs);
+    return py::make_tuple(boardings, on_board, feeder_legs, first_miles);
 }
 
 void sum_values(SharedRoutes& shared, const Bytes& kinds, const Floats& boarding,
-                const Floats& alighting, const Floats& feeder_leg, std::size_t threads,
-                Floats& sums) {
-    const CallValues values{view(boarding), view(alighting), view(feeder_leg)};
+                const Floats& alighting, const Floats& first_mile, const Floats& last_mile,
+                std::size_t threads, Floats& sums) {
+    const CallValues values{view(boarding), view(alighting), view(first_mile), view(last_mile)};
     const auto chosen = view(kinds);
     const auto written = writable(sums);
     shared.use([&](const Routes& routes) { sum_along(routes, chosen, values, threads, written); });
@@ -94,10 +97,11 @@ void bind_routing(py::module_& module) {
     py::class_<SharedRoutes>(module, "Routes")
         .def(py::init())
         .def("search", search, "router"_a.none(false), "wait_minutes"_a, "with_feeders"_a,
-             "threads"_a, "minutes"_a.noconvert(), "feeder_minutes"_a.noconvert())
+             "threads"_a, "minutes"_a.noconvert(), "feeder_minutes"_a.noconvert(),
+             "ends_apart"_a = false)
         .def("load", load_flows, "kinds"_a, "flows"_a, "total"_a, "threads"_a)
-        .def("sum_along", sum_values, "kinds"_a, "boarding"_a, "alighting"_a, "feeder_leg"_a,
-             "threads"_a, "sums"_a.noconvert())
+        .def("sum_along", sum_values, "kinds"_a, "boarding"_a, "alighting"_a, "first_mile"_a,
+             "last_mile"_a, "threads"_a, "sums"_a.noconvert())
         .def("seconds", [](SharedRoutes& shared) {
             return shared.use([](const Routes& routes) {
                 return std::pair{routes.labelling_seconds(), routes.tracing_seconds()};

@@ -18,7 +18,8 @@ constexpr std::size_t kOriginsPerTask = 8;
 struct CallUnits {
     Units boarding = 0;
     Units alighting = 0;
-    Units feeder = 0;
+    Units first_mile = 0;
+    Units last_mile = 0;
 };
 
 struct Loader {
@@ -35,7 +36,7 @@ struct Loader {
                 calls[boarding.previous_alight].alighting += flow;
                 flows[boarding.previous] += flow;
             } else if (from_feeder) {
-                calls[boarding.call].feeder += flow;
+                calls[boarding.call].first_mile += flow;
             }
         }
     }
@@ -62,7 +63,7 @@ void sum_down(const JourneyTree& tree, const CallValues& values, bool from_feede
         if (boarding.previous != kNone) {
             sums[node] += sums[boarding.previous] + values.alighting[boarding.previous_alight];
         } else if (from_feeder) {
-            sums[node] += values.feeder_leg[boarding.call];
+            sums[node] += values.first_mile[boarding.call];
         }
     }
 }
@@ -75,7 +76,8 @@ void load(const Routes& routes, std::span<const Kind> kinds, std::span<const dou
     const std::size_t calls = router.graph->calls.size();
     require_size(kinds.size(), router.pairs(), "kinds");
     require_size(flows.size(), router.pairs(), "flows");
-    for (const auto flow : {loaded.boardings, loaded.on_board, loaded.feeder_legs}) {
+    for (const auto flow :
+         {loaded.boardings, loaded.on_board, loaded.feeder_legs, loaded.first_miles}) {
         require_size(flow.size(), calls, "flows by call");
     }
     require(total >= 0 && std::isfinite(total), "total", "be finite and not negative");
@@ -100,7 +102,7 @@ void load(const Routes& routes, std::span<const Kind> kinds, std::span<const dou
             tree_flows[journey.end.boarding] += flow;
             CallUnits& last = loader.calls[journey.end.alight];
             last.alighting += flow;
-            last.feeder += journey.ends_by_feeder ? flow : 0;
+            last.last_mile += journey.ends_by_feeder ? flow : 0;
         }
         loader.pass_back(routes.walk_tree(origin), loader.walk_flows, false);
     });
@@ -120,12 +122,14 @@ void load(const Routes& routes, std::span<const Kind> kinds, std::span<const dou
             if (loader.calls.empty()) continue;
             sum.boarding += loader.calls[call].boarding;
             sum.alighting += loader.calls[call].alighting;
-            sum.feeder += loader.calls[call].feeder;
+            sum.first_mile += loader.calls[call].first_mile;
+            sum.last_mile += loader.calls[call].last_mile;
         }
         on_board += sum.boarding - sum.alighting;
         loaded.boardings[call] = amount(sum.boarding);
         loaded.on_board[call] = amount(on_board);
-        loaded.feeder_legs[call] = amount(sum.feeder);
+        loaded.feeder_legs[call] = amount(sum.first_mile + sum.last_mile);
+        loaded.first_miles[call] = amount(sum.first_mile);
     }
 }
 
@@ -134,7 +138,8 @@ void sum_along(const Routes& routes, std::span<const Kind> kinds, const CallValu
     const Router& router = routes.router();
     require_size(kinds.size(), router.pairs(), "kinds");
     require_size(sums.size(), router.pairs(), "sums");
-    for (const auto value : {values.boarding, values.alighting, values.feeder_leg}) {
+    for (const auto value :
+         {values.boarding, values.alighting, values.first_mile, values.last_mile}) {
         require_size(value.size(), router.graph->calls.size(), "values by call");
     }
     std::vector<double> feeder_sums;
@@ -149,7 +154,7 @@ void sum_along(const Routes& routes, std::span<const Kind> kinds, const CallValu
             if (journey.tree == nullptr) continue;
             const auto& tree_sums = journey.starts_by_feeder ? feeder_sums : walk_sums[worker];
             sums[pair] = tree_sums[journey.end.boarding] + values.alighting[journey.end.alight] +
-                         (journey.ends_by_feeder ? values.feeder_leg[journey.end.alight] : 0);
+                         (journey.ends_by_feeder ? values.last_mile[journey.end.alight] : 0);
         }
     });
 }

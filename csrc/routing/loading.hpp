@@ -12,6 +12,7 @@ struct CallFlows {
     std::span<double> boardings;
     std::span<double> on_board;     // on leaving the call
     std::span<double> feeder_legs;  // that lead to or from the call
+    std::span<double> first_miles;  // those of them that lead to it
 };
 
 // Loads `flows`, by pair, whose sizes add up to no more than `total`. Sums are taken in 64-bit
@@ -23,7 +24,8 @@ void load(const Routes& routes, std::span<const Kind> kinds, std::span<const dou
 struct CallValues {
     std::span<const double> boarding;
     std::span<const double> alighting;
-    std::span<const double> feeder_leg;
+    std::span<const double> first_mile;
+    std::span<const double> last_mile;
 };
 
 // For each pair, the sum of the values along its journey, or zero.

@@ -48,11 +48,11 @@ class Stopwatch {
 
 void Routes::search(std::shared_ptr<const Router> router, const Waits& waits, bool with_feeders,
                     std::size_t threads, const JourneyCosts& costs) {
-    require_size(costs.minutes.size(), kKinds * router->pairs(), "minutes");
-    require_size(costs.feeder_minutes.size(), (kKinds - 1) * router->pairs(), "feeder_minutes");
+    costs.require_pairs(router->pairs());
     complete_ = false;
     router_ = std::move(router);
     with_feeders_ = with_feeders;
+    kinds_ = with_feeders ? costs.kinds() : 1;
     zones_ = router_->graph->zones();
     zone_blocks_ = batches_of(zones_);
 
@@ -66,9 +66,7 @@ void Routes::search(std::shared_ptr<const Router> router, const Waits& waits, bo
         make_room(table.labels, sources * zone_blocks_);
         make_room(table.journeys, sources * zones_);
     }
-    for (std::size_t kind = 0; kind < (with_feeders ? kKinds : 1); ++kind) {
-        make_room(ends_[kind], router_->pairs());
-    }
+    for (std::size_t kind = 0; kind < kinds_; ++kind) make_room(ends_[kind], router_->pairs());
 
     parallel_for(batches_of(sources), threads, [&](std::size_t batch, std::size_t worker) {
         search_from_feeder_sources(waits, batch, workers_[worker]);
@@ -270,28 +268,59 @@ std::size_t Routes::record_pairs(const Tile& tile, Worker& worker, const Journey
 
     if (tile.searched) by_feeder.emplace(worker.batch, tile.lane, kByFeeder);
     const FeederStart* const starts = router_->feeder_starts[tile.origin].data();
-    const auto from_station = [&](EndMode mode, ZoneIndex zone, std::uint32_t label) {
+    const auto start_to = [&](EndMode mode, ZoneIndex zone, std::uint32_t label) -> const auto& {
         const std::uint32_t choice = at_zone(worker.best_option[mode].data(), zone % kTileZones);
-        const FeederStart& start =
-            starts[(choice & 1U) == 0 ? choice >> 1U : break_tie(tile.origin, mode, zone, label)];
+        return starts[(choice & 1U) == 0 ? choice >> 1U
+                                         : break_tie(tile.origin, mode, zone, label)];
+    };
+    const auto from_station = [&](EndMode mode, ZoneIndex zone, std::uint32_t label) {
+        const FeederStart& start = start_to(mode, zone, label);
         const TracedJourney& rest = feeder_tables_[mode].journeys[(start.source * zones_) + zone];
         const std::uint32_t boarding = rest.end.boarding + first_boarding_[start.source];
         return TracedJourney{{boarding | kInFeederTree, rest.end.alight},
                              rest.minutes + start.minutes,
                              rest.feeder_minutes + start.feeder_minutes};
     };
+    const auto first_mile = [&](EndMode mode, ZoneIndex zone) {
+        return at_zone(worker.best_label[mode].data(), zone % kTileZones);
+    };
+    std::array<bool, kTileZones> has_first_mile{};
+    for (std::size_t pair = 0; costs.ends_apart && pair < zones.size(); ++pair) {
+        has_first_mile[pair] = cheaper(first_mile(kOnFoot, zones[pair]), to_beat[pair]);
+    }
     record(1, [&, trace = by_feeder](ZoneIndex zone, std::size_t pair) {
         const std::uint32_t last = trace ? trace->label(zone) : kLabelNone;
-        const std::uint32_t first = at_zone(worker.best_label[kOnFoot].data(), zone % kTileZones);
+        const std::uint32_t first = costs.ends_apart ? kLabelNone : first_mile(kOnFoot, zone);
         const std::uint32_t label = cheaper(first, last) ? first : last;
         if (!cheaper(label, to_beat[pair])) return kNoTrace;
         to_beat[pair] = label;
         return trace && label == last ? (*trace)(zone) : from_station(kOnFoot, zone, label);
     });
+    if (costs.ends_apart) {
+        record(kFirstMile, [&](ZoneIndex zone, std::size_t pair) {
+            if (!has_first_mile[pair]) return kNoTrace;
+            const std::uint32_t label = first_mile(kOnFoot, zone);
+            if (cheaper(label, to_beat[pair])) to_beat[pair] = label;
+            return from_station(kOnFoot, zone, label);
+        });
+    }
     record(2, [&](ZoneIndex zone, std::size_t pair) {
-        const std::uint32_t label = at_zone(worker.best_label[kByFeeder].data(), zone % kTileZones);
+        const std::uint32_t label = first_mile(kByFeeder, zone);
         return cheaper(label, to_beat[pair]) ? from_station(kByFeeder, zone, label) : kNoTrace;
     });
+    for (std::size_t pair = 0; costs.ends_apart && pair < zones.size(); ++pair) {
+        const std::uint32_t label = first_mile(kByFeeder, zones[pair]);
+        double minutes = 0;
+        if (cheaper(label, to_beat[pair])) {
+            const FeederStart& start = start_to(kByFeeder, zones[pair], label);
+            const JourneyEnd end =
+                feeder_tables_[kByFeeder].journeys[(start.source * zones_) + zones[pair]].end;
+            const std::uint32_t link = source_trees_[start.source][end.boarding].start;
+            minutes =
+                start.feeder_minutes + router_->feeder_sources[start.source][link].feeder_minutes;
+        }
+        costs.feeder_minutes[(3 * pairs) + tile.first_pair + pair] = minutes;
+    }
     return tile.first_pair + zones.size();
 }
 

@@ -1,7 +1,8 @@
 // For each pair, the cheapest journey with 0, 1 and 2 feeder legs under one set of frequencies.
 //
 // The feeder wait adds the same to all journeys of a kind, so these three settle the route at any
-// wait, with no further search. The object keeps its memory from one search to the next.
+// wait, with no further search. Where the two ends may wait differently, the journeys with one leg
+// are two kinds. The object keeps its memory from one search to the next.
 #pragma once
 
 #include <array>
@@ -15,17 +16,27 @@
 
 namespace transitopt {
 
-constexpr std::size_t kKinds = 3;
-
-// By kind and pair. A journey that is missing, or dearer than one with fewer feeder legs, has
-// infinite minutes. Without feeders, only kind 0 is written.
-struct JourneyCosts {
-    std::span<double> minutes;         // kinds 0 to 2, without the feeder wait
-    std::span<double> feeder_minutes;  // kinds 1 and 2, in the vehicle
-};
-
-// A pair's chosen journey. Any kind above 2 stands for none.
+// A pair's chosen journey. Up to 2 it is the number of feeder legs. Where the ends are kept apart,
+// kind 1 has its feeder at the end, and `kFirstMile` at the start. Any other stands for none.
 using Kind = std::uint8_t;
+constexpr Kind kFirstMile = 3;
+constexpr std::size_t kKinds = 3;  // unless the ends are kept apart
+
+// By kind and pair. A journey that is missing, or dearer than one with only some of its feeder
+// legs, has infinite minutes. Without feeders, only kind 0 is written.
+struct JourneyCosts {
+    [[nodiscard]] std::size_t kinds() const { return kKinds + (ends_apart ? 1 : 0); }
+    void require_pairs(std::size_t pairs) const {
+        require_size(minutes.size(), kinds() * pairs, "minutes");
+        require_size(feeder_minutes.size(), (ends_apart ? 4 : 2) * pairs, "feeder_minutes");
+    }
+
+    std::span<double> minutes;  // without the feeder wait
+    // In the vehicle, from kind 1. Where the ends are kept apart, a last row has the first leg's
+    // part of kind 2.
+    std::span<double> feeder_minutes;
+    bool ends_apart = false;
+};
 
 struct Journey {
     const JourneyTree* tree;  // null where there is no journey
@@ -47,13 +58,13 @@ class Routes {
     [[nodiscard]] const JourneyTree& feeder_tree() const { return feeder_tree_; }
 
     [[nodiscard]] Journey journey(ZoneIndex origin, std::size_t pair, Kind kind) const {
-        if (kind >= (with_feeders_ ? kKinds : 1)) return {};
+        if (kind >= kinds_) return {};
         JourneyEnd end = ends_[kind][pair];
         if (end.boarding == kNone) return {};
         const bool by_feeder = (end.boarding & kInFeederTree) != 0;
         end.boarding &= ~kInFeederTree;
         return {by_feeder ? &feeder_tree_ : &walk_trees_[origin], end, by_feeder,
-                kind > (by_feeder ? 1 : 0)};
+                kind == 2 || (kind == 1 && !by_feeder)};
     }
 
     // Summed over the workers of the last search, for the benchmarks.
@@ -100,6 +111,7 @@ class Routes {
     std::shared_ptr<const Router> router_;
     bool complete_ = false;
     bool with_feeders_ = false;
+    std::size_t kinds_ = 0;
     std::size_t zones_ = 0;
     std::size_t zone_blocks_ = 0;
     std::vector<Worker> workers_;
@@ -108,7 +120,7 @@ class Routes {
     JourneyTree feeder_tree_;                    // those trees, end to end
     std::vector<std::uint32_t> first_boarding_;  // of each of them in it
     std::array<FeederTable, 2> feeder_tables_;
-    std::array<std::vector<JourneyEnd>, kKinds> ends_;
+    std::array<std::vector<JourneyEnd>, kKinds + 1> ends_;
 };
 
 }  // namespace transitopt

@@ -77,7 +77,7 @@ class Expectation {
         }
         for (Index station = 0; station < service_.stations && !of_cost_; ++station) {
             add(service_.station[station].row, rows(task_.scratch->fed)[station], false,
-                OfLeg{values_.feeder_leg});
+                OfLeg{values_.first_mile});
         }
     }
 
@@ -121,7 +121,7 @@ class Expectation {
         const Lanes own = all(of_cost_ ? service_.call[exit.call].arrival : values_.alighting[at]);
         if (exit.row == kNone) {
             if (of_cost_) return own + rows(task_.scratch->ends)[exit.way];
-            return own + all(task_.batch->station_batch == kNone ? 0 : values_.feeder_leg[at]);
+            return own + all(task_.batch->station_batch == kNone ? 0 : values_.last_mile[at]);
         }
         const auto of_ride = [&](Index call, unsigned lanes) {
             Lanes value = all(0);
@@ -180,9 +180,9 @@ class Expectation {
             const Index row = service_.station[station].row;
             if (row == kNone) continue;
             put(rows(task_.scratch->fed)[station],
-                row < service_.calls ? all(values_.feeder_leg[row])
+                row < service_.calls ? all(values_.first_mile[row])
                                      : mean_of_lines(Junction::of_row(service_, row), kFirst,
-                                                     OfLeg{values_.feeder_leg}));
+                                                     OfLeg{values_.first_mile}));
         }
     }
 

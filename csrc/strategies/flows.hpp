@@ -143,7 +143,7 @@ class Loading {
             if (const unsigned lanes = nonzero(fed_[station]); lanes != 0) {
                 share_out(service_.station[station].row, fed_[station], lanes,
                           [&](Index call, const Lanes& flow, unsigned) {
-                              count(tallies_.feeder_legs, call, flow);
+                              count(tallies_.first_miles, call, flow);
                           });
             }
         }
@@ -181,7 +181,7 @@ class Loading {
         count(tallies_.alightings, exit.call + 1, flow);
         if (exit.row == kNone) {
             if (task_.batch->station_batch != kNone) {
-                count(tallies_.feeder_legs, exit.call + 1, flow);
+                count(tallies_.last_miles, exit.call + 1, flow);
             }
             return;
         }

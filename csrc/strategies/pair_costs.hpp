@@ -100,33 +100,42 @@ inline void fill_pair_costs(const Task& task, double* minutes, double* feeder_mi
         const Best last_mile = best_last_mile(kOnFoot);
         const Best both = best_last_mile(kByFeeder);
         const unsigned starts_by_feeder =
-            mask_of(first_mile.minutes + all(kTie) < last_mile.minutes);
-        const Lanes one_leg = least(first_mile.minutes, last_mile.minutes);
+            pairs.ends_apart ? 0 : mask_of(first_mile.minutes + all(kTie) < last_mile.minutes);
+        const Lanes one_leg =
+            pairs.ends_apart ? last_mile.minutes : least(first_mile.minutes, last_mile.minutes);
         for (; column < end_column; ++column) {
             const Index lane = pairs.lane[column];
             const bool is_last_mile = ((starts_by_feeder >> lane) & 1U) == 0;
-            const Choice choice{walk.at(lane), (is_last_mile ? last_mile : first_mile).at(lane),
-                                both.at(lane), is_last_mile};
+            const Choice choice{walk.at(lane), first_mile.at(lane),
+                                is_last_mile ? last_mile.at(lane) : Choice::kBeaten, both.at(lane)};
+            const auto first_ride = [&] {
+                return way_of(*task.service, place, kByFeeder, choice.first_mile).own_minutes;
+            };
             const double one = capped(one_leg[lane]);
             const double two = capped(both.minutes[lane]);
             double one_ride = 0;
-            double two_rides = 0;
+            double first_of_two = 0;
+            double last_of_two = 0;
             if (one < kNoJourney) {
-                one_ride = is_last_mile
-                               ? batch.last_mile[choice.one].ride_minutes[lane]
-                               : way_of(*task.service, place, kByFeeder, choice.one).own_minutes;
+                one_ride = is_last_mile ? batch.last_mile[choice.last_mile].ride_minutes[lane]
+                                        : first_ride();
             }
             if (two < kNoJourney) {
-                const LastMile& last = batch.last_mile[choice.two];
-                two_rides = last.ride_minutes[lane] +
-                            way_to_station(task, last.station, place, kByFeeder).own_minutes;
+                const LastMile& last = batch.last_mile[choice.both];
+                first_of_two = way_to_station(task, last.station, place, kByFeeder).own_minutes;
+                last_of_two = last.ride_minutes[lane];
             }
             pairs.choice[column] = choice;
             minutes[column] = capped(walk.minutes[lane]);
             minutes[pairs.columns + column] = one;
             minutes[(2 * pairs.columns) + column] = two;
             feeder_minutes[column] = one_ride;
-            feeder_minutes[pairs.columns + column] = two_rides;
+            feeder_minutes[pairs.columns + column] = last_of_two + first_of_two;
+            if (!pairs.ends_apart) continue;
+            const double first = capped(first_mile.minutes[lane]);
+            minutes[(3 * pairs.columns) + column] = first;
+            feeder_minutes[(2 * pairs.columns) + column] = first < kNoJourney ? first_ride() : 0;
+            feeder_minutes[(3 * pairs.columns) + column] = first_of_two;
         }
     }
 }
@@ -140,12 +149,13 @@ struct Start {
 
 inline Start start_of(const Task& task, Index place, std::size_t column, std::uint8_t kind) {
     const Choice choice = task.pairs->choice[column];
-    const bool to_station = kind == 2 || (kind == 1 && choice.one_is_last_mile != 0);
-    const Access access = kind == 2 || (kind == 1 && !to_station) ? kByFeeder : kOnFoot;
-    const Index number = kind == 0 ? choice.walk : kind == 1 ? choice.one : choice.two;
+    const bool to_station = kind == 2 || (kind == 1 && choice.last_mile != Choice::kBeaten);
+    const Access access = kind == 0 || (kind == 1 && to_station) ? kOnFoot : kByFeeder;
+    const Index station_number = kind == 2 ? choice.both : choice.last_mile;
+    const Index number = kind == 0 ? choice.walk : to_station ? station_number : choice.first_mile;
+    const int last_kind = task.pairs->with_feeders ? (task.pairs->ends_apart ? 3 : 2) : 0;
     const Index* const first = task.service->first_way[access] + place;
-    if (kind > 2 * static_cast<int>(task.pairs->with_feeders) || first[0] == first[1] ||
-        (to_station && task.batch->last_miles == 0)) {
+    if (kind > last_kind || first[0] == first[1] || (to_station && task.batch->last_miles == 0)) {
         return {access, kNone, kNone};
     }
     return {access, number, to_station ? task.batch->last_mile[number].station : kNone};

@@ -77,6 +77,7 @@ void StrategySet::each_batch(bool of_stations, std::size_t threads, const Work& 
     const PairTables pairs{.columns = batches_->columns(),
                            .places = static_cast<Index>(batches_->graph->places()),
                            .with_feeders = with_feeders_,
+                           .ends_apart = ends_apart_,
                            .lane = batches_->lane.data(),
                            .choice = choices_.data(),
                            .station_minutes = station_minutes_.data(),
@@ -90,11 +91,11 @@ void StrategySet::each_batch(bool of_stations, std::size_t threads, const Work& 
 
 void StrategySet::search(std::shared_ptr<const Batches> batches, Service given, bool with_feeders,
                          std::size_t threads, const JourneyCosts& costs) {
-    require_size(costs.minutes.size(), 3 * batches->columns(), "minutes");
-    require_size(costs.feeder_minutes.size(), 2 * batches->columns(), "feeder_minutes");
+    costs.require_pairs(batches->columns());
     batches_ = std::move(batches);
     service_ = std::move(given);
     with_feeders_ = with_feeders;
+    ends_apart_ = costs.ends_apart;
     try {
         const StrategyKernel& kernel = *batches_->kernel;
         prepare_workers(threads);
@@ -133,8 +134,8 @@ std::vector<double> StrategySet::tally(std::span<const Kind> kinds, std::span<co
         each_batch(of_stations, threads, [&](const Task& task, Strategy& strategy, Worker& worker) {
             const auto of = [&](Tally kind) { return worker.tallies.data() + (kind * count); };
             batches_->kernel->load(task, strategy.view(), kinds.data(), flows.data(),
-                                   {scale, of(kFirst), of(kLater), of(kAlighting), of(kLegs),
-                                    station_flows_.data(), slope_scale, of(kSlope)},
+                                   {scale, of(kFirst), of(kLater), of(kAlighting), of(kFirstMiles),
+                                    of(kLastMiles), station_flows_.data(), slope_scale, of(kSlope)},
                                    slopes_of);
         });
     }
@@ -160,7 +161,8 @@ void StrategySet::load(std::span<const Kind> kinds, std::span<const double> flow
         const Index end = graph.first_call[sequence + 1];
         for (Index call = graph.first_call[sequence]; call < end; ++call) {
             loaded.boardings[call] = of(kFirst, call) + of(kLater, call);
-            loaded.feeder_legs[call] = of(kLegs, call);
+            loaded.feeder_legs[call] = of(kFirstMiles, call) + of(kLastMiles, call);
+            loaded.first_miles[call] = of(kFirstMiles, call);
             on_board -= of(kAlighting, call);
             moved += std::abs(of(kAlighting, call));
             if (call + 1 == end || std::abs(on_board) < rounding * moved) on_board = moved = 0;
@@ -171,12 +173,14 @@ void StrategySet::load(std::span<const Kind> kinds, std::span<const double> flow
 }
 
 ValueView StrategySet::checked(const CallValues& values) const {
-    for (const auto part : {values.boarding, values.alighting, values.feeder_leg}) {
+    for (const auto part :
+         {values.boarding, values.alighting, values.first_mile, values.last_mile}) {
         require_size(part.size(), calls(), "values");
         require(std::ranges::all_of(part, [](double value) { return std::abs(value) < 1e20; }),
                 "values", "be finite");
     }
-    return {values.boarding.data(), values.alighting.data(), values.feeder_leg.data()};
+    return {values.boarding.data(), values.alighting.data(), values.first_mile.data(),
+            values.last_mile.data()};
 }
 
 void StrategySet::sum_along(std::span<const Kind> kinds, const CallValues& values,
@@ -203,7 +207,8 @@ void StrategySet::slopes(std::span<const Kind> kinds, std::span<const double> fl
     if (values.has_value()) {
         view = checked(*values);
         largest = 0;
-        for (const auto part : {values->boarding, values->alighting, values->feeder_leg}) {
+        for (const auto part :
+             {values->boarding, values->alighting, values->first_mile, values->last_mile}) {
             for (const double value : part) largest += std::abs(value);
         }
     }

@@ -61,7 +61,15 @@ class StrategySet {
         std::vector<std::int64_t> tallies;
     };
 
-    enum Tally : std::uint8_t { kFirst, kLater, kAlighting, kLegs, kSlope, kTallies };
+    enum Tally : std::uint8_t {
+        kFirst,
+        kLater,
+        kAlighting,
+        kFirstMiles,
+        kLastMiles,
+        kSlope,
+        kTallies
+    };
 
     [[nodiscard]] const Service& service() const;
     [[nodiscard]] std::size_t station_cells() const;
@@ -78,6 +86,7 @@ class StrategySet {
     std::shared_ptr<const Batches> batches_;
     std::optional<Service> service_;  // only after a search that ended
     bool with_feeders_ = false;
+    bool ends_apart_ = false;
     std::vector<Strategy> strategies_;  // to the stations, then to the places
     std::vector<Choice> choices_;
     RowMemory station_minutes_;

@@ -125,18 +125,22 @@ struct StrategyView {
     const LaneMask* attractive;  // by line of a junction: after a transfer, then at the start
 };
 
-// How a pair's cheapest journeys with 0, 1 and 2 feeder legs begin and end.
+// How a pair's cheapest journeys of each kind begin and end.
 struct Choice {
-    std::uint16_t walk;  // among the origin's ways
-    std::uint16_t one;   // among the origin's ways by feeder, or the batch's last miles
-    std::uint16_t two;   // among the last miles
-    std::uint8_t one_is_last_mile;
+    // In `last_mile`, where the journeys with one leg are one kind and the first mile wins.
+    static constexpr std::uint16_t kBeaten = 0xFFFF;
+
+    std::uint16_t walk;        // among the origin's ways
+    std::uint16_t first_mile;  // among the origin's ways by feeder
+    std::uint16_t last_mile;   // among the batch's last miles
+    std::uint16_t both;        // among those too
 };
 
 struct PairTables {
     std::size_t columns;
     Index places;
     bool with_feeders;
+    bool ends_apart;
     const std::uint8_t* lane;  // by column
     Choice* choice;
     // Rows of lanes, by station batch, place and way of access.
@@ -148,7 +152,8 @@ struct PairTables {
 struct ValueView {
     const double* boarding;
     const double* alighting;
-    const double* feeder_leg;
+    const double* first_mile;
+    const double* last_mile;
 };
 
 // Sums in fixed point, which have the same bits in any order.
@@ -157,7 +162,8 @@ struct Tallies {
     std::int64_t* first_boardings;  // by call
     std::int64_t* later_boardings;
     std::int64_t* alightings;
-    std::int64_t* feeder_legs;
+    std::int64_t* first_miles;
+    std::int64_t* last_miles;
     std::int64_t* station_flows;  // as the station tables; shared by all threads
     double slope_scale;
     std::int64_t* slopes;  // by call, by the logarithm of its frequency

@@ -55,14 +55,15 @@ class Router:
 class _Found:
     def load(
         self, kinds: _Bytes, flows: Floats, total: float, threads: int
-    ) -> tuple[Floats, Floats, Floats]:
-        """Boardings, loads and feeder legs by call. `total` bounds the sum of the flows' sizes."""
+    ) -> tuple[Floats, Floats, Floats, Floats]:
+        """Give `CallFlows` (csrc/routing/loading.hpp). `total` bounds the flows' summed sizes."""
     def sum_along(
         self,
         kinds: _Bytes,
         boarding: Floats,
         alighting: Floats,
-        feeder_leg: Floats,
+        first_mile: Floats,
+        last_mile: Floats,
         threads: int,
         sums: Floats,
     ) -> None:
@@ -79,8 +80,9 @@ class Routes(_Found):
         threads: int,
         minutes: Floats,
         feeder_minutes: Floats,
+        ends_apart: bool = False,
     ) -> None:
-        """From waits by direction, fill `minutes[3, pair]` and `feeder_minutes[2, pair]`."""
+        """From waits by direction, fill the `JourneyCosts` of csrc/routing/routes.hpp."""
     def seconds(self) -> tuple[float, float]:
         """The time that the last search's threads spent on labels and on tracing journeys."""
 
@@ -111,6 +113,7 @@ class StrategySet(_Found):
         threads: int,
         minutes: Floats,
         feeder_minutes: Floats,
+        ends_apart: bool = False,
     ) -> None:
         """Frequencies are by sequence. `waits` is the `Waiting` of csrc/strategies/views.hpp."""
     def slopes(
@@ -118,7 +121,7 @@ class StrategySet(_Found):
         kinds: _Bytes,
         flows: Floats,
         total: float,
-        values: tuple[Floats, Floats, Floats] | None,
+        values: tuple[Floats, Floats, Floats, Floats] | None,
         threads: int,
     ) -> Floats:
         """Of the flows' values, or else their costs, by the logarithm of each call's frequency."""

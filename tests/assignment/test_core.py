@@ -127,8 +127,8 @@ def test_bad_loading():
         lambda: routes.load(kinds, two, 2, 1),
         lambda: routes.load(kinds, one * np.nan, 1, 1),
         lambda: routes.load(kinds, one * 1e9, 1, 1),
-        lambda: routes.sum_along(kinds, two, two, one, 1, np.empty(1)),
-        lambda: routes.sum_along(kinds, two, two, two, 1, np.empty(0)),
+        lambda: routes.sum_along(kinds, two, two, two, one, 1, np.empty(1)),
+        lambda: routes.sum_along(kinds, two, two, two, two, 1, np.empty(0)),
         lambda: pool.add(routes, indices(1), kinds, minutes, two, one),
         lambda: pool.add(routes, indices(0), kinds, minutes, two, two),
         lambda: _core.JourneyPool(indices(0, 9), 1).add(

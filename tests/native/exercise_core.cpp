@@ -118,7 +118,7 @@ void anneal(const GraphArrays& arrays, const Routes& routes, const FoundJourneys
 }
 
 std::vector<double> exercise(const GraphArrays& arrays, const Engine& engine, std::size_t threads,
-                             Routes& routes) {
+                             bool ends_apart, Routes& routes) {
     const auto graph = std::make_shared<Graph>(arrays);
     std::vector<std::int32_t> zones(kZones), first{0}, columns(kPairs), destinations;
     std::iota(zones.begin(), zones.end(), 0);
@@ -130,20 +130,25 @@ std::vector<double> exercise(const GraphArrays& arrays, const Engine& engine, st
     std::vector<double> waits(kDirections, 4);
     waits[1] = std::numeric_limits<double>::infinity();
     waits[2] = 0;
-    std::vector<double> minutes(3 * kPairs), feeder_minutes(2 * kPairs), sums(kPairs);
+    const std::size_t kinds_found = ends_apart ? 4 : 3;
+    std::vector<double> minutes(kinds_found * kPairs), sums(kPairs);
+    std::vector<double> feeder_minutes((ends_apart ? 4 : 2) * kPairs);
     routes.search(std::make_shared<Router>(graph, engine, zones, first, destinations),
-                  Waits(*graph, waits), true, threads, {minutes, feeder_minutes});
+                  Waits(*graph, waits), true, threads, {minutes, feeder_minutes, ends_apart});
 
     std::vector<Kind> kinds(kPairs);
-    for (std::size_t pair = 0; pair < kPairs; ++pair) kinds[pair] = pair % 4;
+    for (std::size_t pair = 0; pair < kPairs; ++pair) kinds[pair] = pair % 5;
     std::vector<double> boardings(graph->calls.size()), on_board = boardings, legs = boardings;
+    std::vector<double> first_miles = boardings;
     load(routes, kinds, std::vector<double>(kPairs, 1), kPairs, threads,
-         {boardings, on_board, legs});
+         {boardings, on_board, legs, first_miles});
     const std::vector<double> ones(boardings.size(), 1);
-    sum_along(routes, kinds, {ones, ones, ones}, threads, sums);
+    sum_along(routes, kinds, {ones, ones, ones, ones}, threads, sums);
     const auto total = [](const auto& values) { return std::reduce(values.begin(), values.end()); };
     expect(total(sums) == (2 * total(boardings)) + total(legs), "summing is loading transposed");
-    if (threads == 1) anneal(arrays, routes, {columns, kinds, minutes, feeder_minutes, waits});
+    if (threads == 1 && !ends_apart) {
+        anneal(arrays, routes, {columns, kinds, minutes, feeder_minutes, waits});
+    }
 
     std::vector<double> costs(kPairs), lengths(kPairs);
     const LinkArrays& roads = arrays.transfers;
@@ -156,7 +161,8 @@ std::vector<double> exercise(const GraphArrays& arrays, const Engine& engine, st
 }
 
 std::vector<double> exercise_strategies(const GraphArrays& arrays, const Engine& engine,
-                                        std::size_t threads, strategies::StrategySet& set) {
+                                        std::size_t threads, bool ends_apart,
+                                        strategies::StrategySet& set) {
     using namespace strategies;
     BatchArrays pairs{std::vector<std::int32_t>(kZones), std::vector<std::int32_t>(kStops), {}, {}};
     std::iota(pairs.targets.begin(), pairs.targets.end(), 0);
@@ -170,22 +176,25 @@ std::vector<double> exercise_strategies(const GraphArrays& arrays, const Engine&
     std::vector<double> frequencies(kDirections, 4);
     frequencies[1] = 0;
     frequencies[2] = 0.5;
-    std::vector<double> minutes(3 * kPairs), feeder_minutes(2 * kPairs), sums(kPairs);
+    const std::size_t kinds_found = ends_apart ? 4 : 3;
+    std::vector<double> minutes(kinds_found * kPairs), sums(kPairs);
+    std::vector<double> feeder_minutes((ends_apart ? 4 : 2) * kPairs);
     set.search(batches, Service(*batches, frequencies, {60, 7.5, 30, true}, 20000), true, threads,
-               {minutes, feeder_minutes});
+               {minutes, feeder_minutes, ends_apart});
 
     std::vector<Kind> kinds(kPairs);
     std::vector<double> flows(kPairs);
     for (std::size_t pair = 0; pair < kPairs; ++pair) {
-        kinds[pair] = pair % 3;
+        kinds[pair] = pair % kinds_found;
         flows[pair] = std::isfinite(minutes[(kinds[pair] * kPairs) + pair]) ? 1 : 0;
     }
     std::vector<double> boardings(graph->calls()), on_board = boardings, legs = boardings;
+    std::vector<double> first_miles = boardings;
     std::vector<double> slopes = boardings;
     const std::vector<double> ones(boardings.size(), 1);
-    set.load(kinds, flows, kPairs, threads, {boardings, on_board, legs});
+    set.load(kinds, flows, kPairs, threads, {boardings, on_board, legs, first_miles});
     set.slopes(kinds, flows, kPairs, std::nullopt, threads, slopes);
-    set.sum_along(kinds, {ones, ones, ones}, threads, sums);
+    set.sum_along(kinds, {ones, ones, ones, ones}, threads, sums);
     const auto total = [](const auto& values) { return std::reduce(values.begin(), values.end()); };
     const double gathered = std::inner_product(sums.begin(), sums.end(), flows.begin(), 0.0);
     expect(std::abs(gathered - (2 * total(boardings)) - total(legs)) <= 1e-4 * gathered,
@@ -206,20 +215,25 @@ int main() {
     for (unsigned seed = 0; seed < 10; ++seed) {
         Random random(seed);
         const GraphArrays arrays = make_arrays(random);
-        const auto expected = exercise(arrays, engine_named("dijkstra"), 1, routes);
-        exercise_strategies(arrays, engine_named("portable"), 3, set);  // in double precision
-        const auto strategies = exercise_strategies(arrays, engine_named("portable"), 1, set);
+        const bool ends_apart = seed % 3 == 2;
+        const auto expected = exercise(arrays, engine_named("dijkstra"), 1, ends_apart, routes);
+        exercise_strategies(arrays, engine_named("portable"), 3, ends_apart,
+                            set);  // in double precision
+        const auto strategies =
+            exercise_strategies(arrays, engine_named("portable"), 1, ends_apart, set);
         for (const Engine& engine : usable_engines()) {
-            expect(exercise_strategies(arrays, engine, 4, set) == strategies, "on strategies too");
-            expect(exercise(arrays, engine, 4, routes) == expected, "every engine agrees");
+            expect(exercise_strategies(arrays, engine, 4, ends_apart, set) == strategies,
+                   "on strategies too");
+            expect(exercise(arrays, engine, 4, ends_apart, routes) == expected,
+                   "every engine agrees");
         }
         for (int trial = 0; trial < 20; ++trial) {
             GraphArrays damaged = arrays;
             damage(damaged, random);
             try {
                 const Engine engine = usable_engines()[trial % usable_engines().size()];
-                if (trial % 3 == 0) exercise_strategies(damaged, engine, 2, set);
-                exercise(damaged, engine, 2, routes);
+                if (trial % 3 == 0) exercise_strategies(damaged, engine, 2, ends_apart, set);
+                exercise(damaged, engine, 2, ends_apart, routes);
                 ++accepted;
             } catch (const std::invalid_argument&) {
                 ++refused;

@@ -65,7 +65,7 @@ def demand_by_legs(work: Assignment, has_fleet: bool) -> list[Floats]:
     for legs in range(3 if has_fleet else 1):
         flows = work.riders * (work.kinds == legs)
         riders[legs] = flows.sum()
-        boarded, _, fed = work.routes.load(work.kinds, flows, riders[legs], work.threads)
+        boarded, _, fed, _ = work.routes.load(work.kinds, flows, riders[legs], work.threads)
         boardings[:, legs], feeder_legs[:, legs] = (
             by_pattern(boarded),
             by_pattern(fed),
@@ -73,7 +73,7 @@ def demand_by_legs(work: Assignment, has_fleet: bool) -> list[Floats]:
         if legs > 0:
             flows *= work.feeder_minutes[legs - 1]
             minutes = flows.sum()
-            boarded, _, _ = work.routes.load(work.kinds, flows, minutes, work.threads)
+            boarded = work.routes.load(work.kinds, flows, minutes, work.threads).boardings
             hours[legs], boarding_hours[:, legs] = minutes / 60, by_pattern(boarded) / 60
     return [riders, hours, boardings, boarding_hours, feeder_legs]
 

@@ -9,7 +9,7 @@ from transitopt._util.types import Floats
 from transitopt.assignment.graph import graph_arrays, pattern_waits, sum_before
 from transitopt.assignment.logit import Kinds
 from transitopt.assignment.market import Market
-from transitopt.assignment.route_choice import CallValues, Scratch
+from transitopt.assignment.route_choice import CallFlows, CallValues, Scratch
 from transitopt.assignment.search_order import place_order
 from transitopt.network.parts import Network
 
@@ -41,7 +41,10 @@ class CheapestRouter:
         waits = pattern_waits(self.network.settings.journeys, frequency)
         by_sequence = waits[self.network.patterns.sequence_pattern]
         routes = scratch.routes
-        routes.search(self._router, by_sequence, with_feeders, threads, minutes, feeder_minutes)
+        ends_apart = len(minutes) > 3
+        routes.search(
+            self._router, by_sequence, with_feeders, threads, minutes, feeder_minutes, ends_apart
+        )
         return CheapestJourneys(self.network, routes, frequency, waits)
 
 
@@ -52,25 +55,18 @@ class CheapestJourneys:
     frequency: Floats
     waits: Floats
 
-    def load(
-        self, kinds: Kinds, flows: Floats, total: float, threads: int
-    ) -> tuple[Floats, Floats, Floats]:
-        return self.routes.load(kinds, flows, total, threads)
+    def load(self, kinds: Kinds, flows: Floats, total: float, threads: int) -> CallFlows:
+        return CallFlows(*self.routes.load(kinds, flows, total, threads))
 
-    def sum_along(
-        self,
-        kinds: Kinds,
-        boarding: Floats,
-        hop: Floats,
-        feeder_leg: Floats,
-        threads: int,
-        sums: Floats,
-    ) -> None:
+    def sum_along(self, kinds: Kinds, values: CallValues, threads: int, sums: Floats) -> None:
+        boarding, hop, first_mile, last_mile = values
         passed = sum_before(hop, self.network.patterns.first_call)
-        self.routes.sum_along(kinds, boarding - passed, passed, feeder_leg, threads, sums)
+        self.routes.sum_along(
+            kinds, boarding - passed, passed, first_mile, last_mile, threads, sums
+        )
 
     def cost_slopes(self, kinds: Kinds, flows: Floats, total: float, threads: int) -> Floats:
-        slopes = self.network.patterns.sum_calls(self.load(kinds, flows, total, threads)[0])
+        slopes = self.network.patterns.sum_calls(self.load(kinds, flows, total, threads).boardings)
         used = slopes != 0
         slopes[used] = -slopes[used] * self.waits[used] / self.frequency[used]
         return slopes

@@ -35,15 +35,14 @@ def period_gradient(
         shadow = period.seats.shadow(flows.hop_loads, work.frequency, flows.feeder_rejections)
     by_frequency = period.seats.relief(shadow)
     refused = refused_share(flows.utilisation) * shadow.feeders
-    lost = CallValues(
-        np.zeros(len(shadow.hop)), -shadow.hop, -refused[period.network.patterns.call_pattern]
-    )
+    by_leg = -refused[period.network.patterns.call_pattern]
+    lost = CallValues(np.zeros(len(shadow.hop)), -shadow.hop, by_leg, by_leg)
     served, in_feeder = work.riders, np.empty(pairs)
-    if lost.hop.any() or lost.feeder_leg.any():
+    if lost.hop.any() or by_leg.any():
         by_frequency += work.routes.value_slopes(
             work.kinds, work.riders, flows.riders, lost, threads
         )
-        work.routes.sum_along(work.kinds, *lost, threads, served)
+        work.routes.sum_along(work.kinds, lost, threads, served)
     else:
         served[:] = 0
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from transitopt._util.types import Floats
 from transitopt.assignment.graph import sum_before
+from transitopt.assignment.route_choice import CallValues
 from transitopt.network.parts import Patterns
 
 
@@ -50,9 +51,12 @@ class Laps:
         calls = len(self._patterns.call_stop)
         return np.bincount(self._hop, unrolled, calls).astype(np.float64, copy=False)
 
-    def values(
-        self, boarding: Floats, hop: Floats, feeder_leg: Floats
-    ) -> tuple[Floats, Floats, Floats]:
-        """As the core takes them: for boarding, for alighting and for a feeder leg."""
-        passed = sum_before(hop[self._hop], self._first_call)
-        return boarding[self._call] - passed, passed, feeder_leg[self._call]
+    def values(self, values: CallValues) -> tuple[Floats, Floats, Floats, Floats]:
+        """As the core takes them: for boarding, for alighting and for each feeder leg."""
+        passed, call = sum_before(values.hop[self._hop], self._first_call), self._call
+        return (
+            values.boarding[call] - passed,
+            passed,
+            values.first_mile[call],
+            values.last_mile[call],
+        )

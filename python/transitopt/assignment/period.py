@@ -196,7 +196,9 @@ class Assignment:
         """Load the chosen riders (Eq. 9), and count those turned away (Eq. 12 and 13)."""
         seats, by_pattern = self.period.seats, self.period.network.patterns.sum_calls
         riders, feeder_riders, feeder_minutes = totals
-        boardings, on_board, legs = self.routes.load(self.kinds, self.riders, riders, self.threads)
+        boardings, on_board, legs, _ = self.routes.load(
+            self.kinds, self.riders, riders, self.threads
+        )
         utilisation = self.utilisation(feeder_minutes, fleet) if fleet > 0 else 0.0
         feeder_legs = by_pattern(legs)
         benefit = self.benefit(wait)

@@ -18,12 +18,22 @@ class Scratch:
     strategies: _core.StrategySet = field(default_factory=_core.StrategySet)
 
 
+class CallFlows(NamedTuple):
+    """Riders at each call."""
+
+    boardings: Floats
+    hop_loads: Floats
+    feeder_legs: Floats  # to and from it
+    first_miles: Floats  # those of the legs that lead to it
+
+
 class CallValues(NamedTuple):
-    """What a rider gathers at each call: by boarding, by riding its hop, and by a feeder leg."""
+    """What a rider gathers at each call: by boarding, by riding its hop, and by each feeder leg."""
 
     boarding: Floats
     hop: Floats
-    feeder_leg: Floats
+    first_mile: Floats
+    last_mile: Floats
 
 
 class Routes(Protocol):
@@ -33,21 +43,10 @@ class Routes(Protocol):
     every rider held to the same choices.
     """
 
-    def load(
-        self, kinds: Kinds, flows: Floats, total: float, threads: int
-    ) -> tuple[Floats, Floats, Floats]:
-        """Boardings, hop loads and feeder legs, by call."""
+    def load(self, kinds: Kinds, flows: Floats, total: float, threads: int) -> CallFlows: ...
 
-    def sum_along(
-        self,
-        kinds: Kinds,
-        boarding: Floats,
-        hop: Floats,
-        feeder_leg: Floats,
-        threads: int,
-        sums: Floats,
-    ) -> None:
-        """Fill `sums` with the `CallValues` that one rider of each column expects to gather."""
+    def sum_along(self, kinds: Kinds, values: CallValues, threads: int, sums: Floats) -> None:
+        """Fill `sums` with the values that one rider of each column expects to gather."""
 
     def cost_slopes(self, kinds: Kinds, flows: Floats, total: float, threads: int) -> Floats:
         """Of the flows' weighted minutes."""

@@ -13,7 +13,7 @@ from transitopt.assignment.graph import graph_arrays, headway_weight_minutes
 from transitopt.assignment.laps import Laps
 from transitopt.assignment.logit import Kinds
 from transitopt.assignment.market import Market
-from transitopt.assignment.route_choice import CallValues, Scratch
+from transitopt.assignment.route_choice import CallFlows, CallValues, Scratch
 from transitopt.assignment.search_order import place_order, station_order
 from transitopt.network.parts import Network
 from transitopt.settings import JourneySettings
@@ -75,6 +75,7 @@ class StrategyRouter:
             threads,
             minutes,
             feeder_minutes,
+            ends_apart=len(minutes) > 3,
         )
         return Strategies(lines.network, lines.laps, scratch.strategies, frequency)
 
@@ -94,22 +95,13 @@ class Strategies:
     found: _core.StrategySet
     frequency: Floats
 
-    def load(
-        self, kinds: Kinds, flows: Floats, total: float, threads: int
-    ) -> tuple[Floats, Floats, Floats]:
-        boardings, on_board, legs = self.found.load(kinds, flows, total, threads)
-        return self.laps.by_call(boardings), self.laps.by_hop(on_board), self.laps.by_call(legs)
+    def load(self, kinds: Kinds, flows: Floats, total: float, threads: int) -> CallFlows:
+        boardings, on_board, legs, first_miles = self.found.load(kinds, flows, total, threads)
+        by_call, by_hop = self.laps.by_call, self.laps.by_hop
+        return CallFlows(by_call(boardings), by_hop(on_board), by_call(legs), by_call(first_miles))
 
-    def sum_along(
-        self,
-        kinds: Kinds,
-        boarding: Floats,
-        hop: Floats,
-        feeder_leg: Floats,
-        threads: int,
-        sums: Floats,
-    ) -> None:
-        self.found.sum_along(kinds, *self.laps.values(boarding, hop, feeder_leg), threads, sums)
+    def sum_along(self, kinds: Kinds, values: CallValues, threads: int, sums: Floats) -> None:
+        self.found.sum_along(kinds, *self.laps.values(values), threads, sums)
 
     def cost_slopes(self, kinds: Kinds, flows: Floats, total: float, threads: int) -> Floats:
         return self._by_frequency(self.found.slopes(kinds, flows, total, None, threads))
@@ -117,7 +109,7 @@ class Strategies:
     def value_slopes(
         self, kinds: Kinds, flows: Floats, total: float, values: CallValues, threads: int
     ) -> Floats:
-        unrolled = self.laps.values(*values)
+        unrolled = self.laps.values(values)
         return self._by_frequency(self.found.slopes(kinds, flows, total, unrolled, threads))
 
     def _by_frequency(self, by_logarithm: Floats) -> Floats:

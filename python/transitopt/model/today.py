@@ -7,6 +7,7 @@ import numpy as np
 from transitopt._util.types import Floats
 from transitopt.assignment.evaluator import Evaluator
 from transitopt.assignment.period import Assignment, PeriodFlows
+from transitopt.assignment.route_choice import CallValues
 
 
 class Today:
@@ -40,15 +41,15 @@ class Today:
     def boardings(self, riders: Sequence[Floats]) -> Floats:
         """By call."""
         loaded = [
-            work.routes.load(work.kinds, flows, float(flows.sum()), self.threads)[0]
+            work.routes.load(work.kinds, flows, float(flows.sum()), self.threads).boardings
             for work, flows in zip(self.works, riders, strict=True)
         ]
         return np.asarray(np.sum(loaded, axis=0))
 
     def sums_at_boardings(self, by_call: Floats) -> list[Floats]:
         """For each column, the sum of a value over the calls at which its riders board."""
-        nothing = np.zeros(len(by_call))
+        values = CallValues(by_call, *np.zeros((3, len(by_call))))
         sums = [np.empty(len(work.riders)) for work in self.works]
         for work, each in zip(self.works, sums, strict=True):
-            work.routes.sum_along(work.kinds, by_call, nothing, nothing, self.threads, each)
+            work.routes.sum_along(work.kinds, values, self.threads, each)
         return sums
