@@ -1,5 +1,6 @@
 """Who bears the loss, worked by hand on the town of results/town.py."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from pytest import approx
 
 import transitopt
 from inputs.village import SCENARIO, write_village
-from results.town import CUTS, command, make_town, transit_share, with_groups
+from results.town import CUTS, command, make_run, make_town, transit_share, with_groups
 from transitopt import Comparison, InputError
 from transitopt.model.building import build
 from transitopt.model.facade import Model, problem_of
@@ -101,6 +102,17 @@ def test_evaluate_prints_the_shares(town, tmp_path):
     assert f"low_income {RIDER_SHARE:.1%} {loss_share:.1%} - bears more" in " ".join(
         printed.split()
     )
+
+
+def test_the_json_has_the_shares_and_no_nan(town, tmp_path):
+    run = make_run(tmp_path, town, CUTS, np.array(NO_BUS, dtype=float))
+    summary = json.loads((run / "summary.json").read_text(), parse_constant=pytest.fail)
+    printed = command("evaluate", run / "network.h5", "--plan", run / "plan.csv", "--json").stdout
+    assert json.loads(printed)["groups"] == summary["groups"] != summary["clockface"]["groups"]
+    poor = summary["clockface"]["groups"][0]
+    assert (poor["period"], poor["group"], poor["gain_share"]) == ("Whole day", "low_income", None)
+    assert poor["loss_share"] == approx((0.1 * THROUGH + 0.8 * BUS) / (THROUGH + BUS))
+    assert poor["bears_more"] is True
 
 
 def built(folder, keys, header="pop,poor", rows=("100,30", "50,", "0,0")):

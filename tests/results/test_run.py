@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -14,6 +15,14 @@ from results.town import (
     renamed,
 )
 from transitopt import reference, write_plan
+
+
+def test_the_report_names_only_the_first_broken_rules(tmp_path):
+    hours = {f"hour {number}": 1 for number in range(6)}
+    model = make_town(period_hours=hours, frequencies=(6, 4))
+    too_often = np.array([30.0] * 12 + [0] * 6)  # twelve frequencies, and the budget
+    page = (make_run(tmp_path, model, too_often) / "report.html").read_text(encoding="utf-8")
+    assert page.count("allows at most") == 4 and "And 8 more" in page
 
 
 def test_summary(town, run):

@@ -33,17 +33,20 @@ def command(
     all the same, and flagged.
     """
     from transitopt.model.facade import problem_of
-    from transitopt.results.metrics import Metric
+    from transitopt.results.frames import Comparison
     from transitopt.results.plan import read_plan
     from transitopt.results.safe_text import printable
-    from transitopt.results.summary import plan_figures
+    from transitopt.results.summary import group_figures, plan_figures
 
     model, unchanged = load_changed(model_path, threads, budget, assignments)
     x = model.baseline if plan_path is None else read_plan(plan_path, model)
+    comparison = Comparison(model, x)
     if as_json:
         baseline = model.evaluate(model.baseline)
         plan = baseline if plan_path is None else model.evaluate(x)
         figures = plan_figures(model, x, plan, baseline)
+        if plan_path is not None:
+            figures |= group_figures(comparison)
         if unchanged is not None:
             figures["served_without_changes"] = problem_of(unchanged).served(x)
         click.echo(json.dumps(figures, indent=2))
@@ -51,9 +54,9 @@ def command(
 
     from transitopt.cli.comparison import print_comparison
     from transitopt.cli.equity import print_groups
-    from transitopt.results.frames import Comparison
+    from transitopt.results.benefit import benefits_of
+    from transitopt.results.metrics import Metric, money_sign
 
-    comparison = Comparison(model, x)
     print_comparison(comparison)
     name = "baseline" if plan_path is None else "plan"
     if unchanged is not None:
@@ -62,6 +65,13 @@ def command(
             f"The changed settings take the {name} from {before.text} to {after.text} riders a "
             f"day ({after.change_from(before)})."
         )
+        if model.settings.service.objective == "benefit":
+            layout = money_sign(problem_of(model).network) + "{:,.0f}"
+            before, after = (
+                Metric("", benefits_of(problem_of(each), x)[0], layout)
+                for each in (unchanged, model)
+            )
+            click.echo(printable(f"Its benefit goes from {before.text} to {after.text} a day."))
     if violations := problem_of(model).violations(x):
         click.secho(f"Warning: the {name} breaks the budget or a rule:", fg="red", bold=True)
         for violation in violations:

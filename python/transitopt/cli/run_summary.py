@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from transitopt.cli.equity import print_groups
 from transitopt.cli.soundness import print_held, print_range, say
 from transitopt.cli.tables import print_table
 from transitopt.model.facade import problem_of
+from transitopt.results.metrics import money_change
 from transitopt.results.run_record import Run
 from transitopt.results.stress.trials import evaluations_needed
 from transitopt.runs.names import CLOCKFACE, PLAN, REPORT
@@ -36,9 +38,12 @@ def print_run(folder: Path, run: Run, time_limit: float | None) -> None:
     print_comparison(run.comparison)
     if run.answer_is_clockface:
         figures = run.answer_figures
-        benefit = f" (benefit {network.money(figures['benefit'])})" if "benefit" in figures else ""
+        benefit = ""
+        if "benefit" in figures:
+            more = money_change(network, figures["benefit"] - figures["baseline_benefit"])
+            benefit = f"a benefit of {network.money(figures['benefit'])} ({more}) and "
         click.echo(
-            f"On clock-face headways ({CLOCKFACE}): {figures['served']:,.0f} riders{benefit} for "
+            f"On clock-face headways ({CLOCKFACE}): {benefit}{figures['served']:,.0f} riders for "
             f"{network.money(figures['cost'])} a day"
         )
     if run.left_over:
@@ -66,7 +71,7 @@ def print_run(folder: Path, run: Run, time_limit: float | None) -> None:
 def _print_ranking(run: Run) -> None:
     if run.ranking is None or run.ranking.empty:
         return
-    money = problem_of(run.model).network.money
+    money = partial(money_change, problem_of(run.model).network)
     columns: dict[str, tuple[str, Callable[[Any], str]]] = {
         "name": ("Changes, each against leaving it out", str),
         "change": ("", str),

@@ -15,7 +15,7 @@ from transitopt.results.metrics import written
 from transitopt.results.safe_text import printable
 from transitopt.results.soundness.assessment import Assessment
 from transitopt.results.soundness.count_errors import STAGE_LABELS, CountErrors
-from transitopt.results.stress.outcomes import Stress
+from transitopt.results.stress.outcomes import CaseOutcome, Stress
 
 
 def say(text: str, indent: str = "") -> None:
@@ -101,20 +101,27 @@ def _print_counts(errors: CountErrors) -> None:
 
 def print_range(stress: Stress) -> None:
     low, high = stress.gain_range
+    measure = "Benefit" if stress.is_by_benefit else "Riders"
     say(
-        f"Riders against today: {stress.cases[0].gain:+z.1%}, and from {low:+z.1%} to {high:+z.1%} "
-        f"in {len(stress.cases)} cases. Of {len(stress.changes):,} changes, "
+        f"{measure} against today: {stress.cases[0].gain:+z.1%}, and from {low:+z.1%} to "
+        f"{high:+z.1%} in {len(stress.cases)} cases. Of {len(stress.changes):,} changes, "
         f"{stress.always_holds.sum():,} hold in every case."
     )
 
 
+def _case_row(network: Network, case: CaseOutcome) -> list[str]:
+    riders = f"{case.rider_gain:+z.1%}"
+    if case.benefit is None or case.baseline_benefit is None:
+        return [case.name, f"{case.baseline_served:,.0f}", f"{case.served:,.0f}", riders]
+    benefits = map(network.money, (case.baseline_benefit, case.benefit))
+    return [case.name, *benefits, f"{case.gain:+z.1%}", riders]
+
+
 def print_stress(network: Network, stress: Stress) -> None:
+    by_benefit = ("Case", "Benefit today", "Plan", "Gain", "Riders")
     print_table(
-        ("Case", "Today", "Plan", "Gain"),
-        [
-            (case.name, f"{case.baseline_served:,.0f}", f"{case.served:,.0f}", f"{case.gain:+z.1%}")
-            for case in stress.cases
-        ],
+        by_benefit if stress.is_by_benefit else ("Case", "Today", "Plan", "Gain"),
+        [_case_row(network, case) for case in stress.cases],
     )
     click.echo()
     for skipped in stress.skipped:

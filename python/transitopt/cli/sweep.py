@@ -15,7 +15,7 @@ from transitopt.search.options import Options
 
 if TYPE_CHECKING:
     from transitopt.model.facade import Model
-    from transitopt.runs.sweep.sweep_record import Sweep
+    from transitopt.runs.sweep.sweep_record import Point, Sweep
 
 _FILE = click.Path(path_type=Path)
 _MOST_NAMED = 5
@@ -94,20 +94,33 @@ def _print_sweep(folder: Path, model: "Model", sweep: "Sweep") -> None:
     from transitopt.settings.changes import BUDGET
 
     currency = printable(problem_of(model).network.currency)
-    label, cost = setting_label(sweep.setting, currency), f"Cost, {currency} a day"
-    click.echo(f"{label}   Riders a day   Against today   {cost}")
+    headings = [setting_label(sweep.setting, currency)]
+    if sweep.is_by_benefit:
+        headings += [f"Benefit, {currency} a day", "Against today", "Riders a day"]
+    else:
+        headings += ["Riders a day", "Against today"]
+    headings.append(f"Cost, {currency} a day")
+    click.echo("   ".join(headings))
     for point in sweep.points:
-        value = f"{point.value:,.0f}" if abs(point.value) >= 1e4 else f"{point.value:,g}"
-        today = point.baseline_served
-        gain = f"{point.served / today - 1:+.1%}" if today > 0 else ""
-        riders = f"{point.served:15,.0f}{gain:>16}"
-        click.echo(f"{value:>{len(label)}}{riders}   {point.cost:{len(cost)},.0f}")
+        cells = [
+            f"{point.value:,.0f}" if abs(point.value) >= 1e4 else f"{point.value:,g}",
+            f"{point.judged[0]:,.0f}",
+            _gain(point),
+            *([f"{point.served:,.0f}"] if sweep.is_by_benefit else []),
+            f"{point.cost:,.0f}",
+        ]
+        click.echo("   ".join(map(str.rjust, cells, map(len, headings))))
     if sweep.setting == BUDGET:
         _print_cuts(model, sweep)
         click.echo(f"Cuts:  {folder / CUTS}")
     else:
         click.echo()
     click.echo(f"Table: {folder / TABLE}\nPlot:  {folder / PLOT}")
+
+
+def _gain(point: "Point") -> str:
+    plan, today = point.judged
+    return f"{plan / today - 1:+z.1%}" if today > 0 else "-"
 
 
 def _print_cuts(model: "Model", sweep: "Sweep") -> None:
@@ -121,7 +134,9 @@ def _print_cuts(model: "Model", sweep: "Sweep") -> None:
         click.echo(f"\nWhat goes first (cut by {CUT_SHARE:.0%} or more from that budget down)")
     for budget in cuts["first_cut_at"].unique():
         new = cuts[cuts["first_cut_at"] == budget]
-        click.echo(f"At {money(budget)}, {budget / today:.0%} of today's cost:")
+        point = next(point for point in sweep.points if point.budget == budget)
+        effect = f"{'benefit' if sweep.is_by_benefit else 'riders'} {_gain(point)}"
+        click.echo(f"At {money(budget)}, {budget / today:.0%} of today's cost ({effect}):")
         for cut in new.head(_MOST_NAMED).to_dict("records"):
             less = f"{cut['saving'] / cut['baseline_cost']:.0%} less"
             click.echo(printable(f"  {cut['name']}: {less}, saving {money(cut['saving'])} a day"))

@@ -54,6 +54,10 @@ def money_sign(network: Network) -> str:
     return network.money(0).removesuffix("0").replace("{", "{{").replace("}", "}}")
 
 
+def money_change(network: Network, amount: float) -> str:
+    return "+" * (round(amount) > 0) + network.money(amount)
+
+
 def pattern_dollars(network: Network, x: Floats) -> Floats:
     """Dollars a day, by period and pattern."""
     return network.split(x * unit_cost(network))[0]

@@ -10,11 +10,12 @@ import pandas as pd
 from transitopt._util.checked import Checked
 from transitopt._util.types import Floats
 from transitopt._util.version import VERSION
+from transitopt.assignment.evaluation import BenefitEvaluation
 from transitopt.model.facade import Model, problem_of
 from transitopt.results.frames import Comparison, pair_of
 from transitopt.results.ranking import ranked_changes
 from transitopt.results.soundness.assessment import Assessment, assess
-from transitopt.results.summary import plan_figures
+from transitopt.results.summary import group_figures, plan_figures
 from transitopt.search.result import Result
 
 _ROUNDING_SHARE = 0.0005
@@ -77,19 +78,27 @@ class Run:
     @property
     def figures(self) -> dict[str, Any]:
         pair = pair_of(self.comparison)
-        return plan_figures(self.model, self.x, pair.plan, pair.baseline)
+        figures = plan_figures(self.model, self.x, pair.plan, pair.baseline)
+        return figures | group_figures(self.comparison)
+
+    @cached_property
+    def searched_value(self) -> float:
+        """The objective of the search's own plan, before any edit."""
+        return problem_of(self.model).value(np.array(self.search.x))
 
     @cached_property
     def clockface_figures(self) -> dict[str, Any] | None:
         """`loss` is the share of the searched plan's riders that the clock-face plan gives up."""
         if self.clockface_x is None:
             return None
-        served, limits = pair_of(self._clockface).plan.served, problem_of(self.model).limits
+        plan, limits = pair_of(self._clockface).plan, problem_of(self.model).limits
         return {
-            "served": served,
+            "served": plan.served,
+            **({"benefit": plan.benefit} if isinstance(plan, BenefitEvaluation) else {}),
             "cost": limits.cost(self.clockface_x, whole_vehicles=True),
-            "loss": 1 - served / self.search.served if self.search.served > 0 else 0.0,
+            "loss": 1 - plan.served / self.search.served if self.search.served > 0 else 0.0,
             "violations": problem_of(self.model).violations(self.clockface_x, whole_vehicles=True),
+            **group_figures(self._clockface),
             "x": self.clockface_x.tolist(),
         }
 

@@ -5,6 +5,15 @@ from typing import Any
 from transitopt._util.types import Floats
 from transitopt.assignment.evaluation import Evaluation
 from transitopt.model.facade import Model, problem_of
+from transitopt.results.frames import Comparison, pair_of
+
+
+def group_figures(comparison: Comparison) -> dict[str, Any]:
+    """The rows of `Comparison.groups`, if it has any. JSON has no NaN, so that becomes None."""
+    if pair_of(comparison).network.groups is None:
+        return {}
+    groups = comparison.groups.astype(object)
+    return {"groups": groups.where(groups.notna(), None).to_dict("records")}
 
 
 def plan_figures(model: Model, x: Floats, plan: Evaluation, baseline: Evaluation) -> dict[str, Any]:

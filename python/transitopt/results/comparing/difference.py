@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from html import escape
 from importlib.resources import files
 from typing import Any
@@ -14,11 +15,11 @@ from transitopt._util.types import Floats
 from transitopt.network.store import fingerprint
 from transitopt.results.changes import SAME_SHARE
 from transitopt.results.comparing.matching import has_same_patterns, matches
-from transitopt.results.comparing.totals import totals
+from transitopt.results.comparing.totals import benefits, totals
 from transitopt.results.document import Block, Document, Heading, Table, as_html
 from transitopt.results.frames import pair_of
 from transitopt.results.holds import pattern_name
-from transitopt.results.metrics import pattern_dollars
+from transitopt.results.metrics import Metric, money_change, pattern_dollars
 from transitopt.results.plan_pair import PlanPair
 from transitopt.results.run_record import Run
 from transitopt.settings.changes import by_key, shown_value
@@ -69,6 +70,12 @@ class Difference(Document):
         names = " and ".join(dict.fromkeys(n.name for n in (self._a, self._b) if n.name))
         return f"{names}: plan B against plan A" if names else "Plan B against plan A"
 
+    @cached_property
+    def _totals(self) -> list[list[Metric]]:
+        if any("benefit" in run.answer_figures for run in self._runs):
+            return [benefits(run) + totals(run) for run in self._runs]
+        return [totals(run) for run in self._runs]
+
     def _blocks(self, is_brief: bool) -> Iterator[Block]:
         yield Heading(self._title)
         for letter, label, run in zip("AB", self._labels, self._runs, strict=True):
@@ -76,7 +83,7 @@ class Difference(Document):
             for violation in run.answer_figures["violations"][:1]:
                 yield f"{letter} breaks the budget or a rule: {violation}."
         yield Heading("A day")
-        rows = zip(*map(totals, self._runs), strict=True)
+        rows = zip(*self._totals, strict=True)
         texts = [[a.label, a.text, b.text, b.change_from(a)] for a, b in rows]
         yield Table(["", "A", "B", "B against A"], texts)
         yield from self._assumptions()
@@ -104,7 +111,7 @@ class Difference(Document):
             yield "The runs were made on different network files."
 
     def _route_blocks(self, is_brief: bool) -> Iterator[Block]:
-        routes, money = self.routes, self._a.money
+        routes = self.routes
         differs = routes[["cost_a", "cost_b"]].isna().any(axis=1).to_numpy()
         service = [
             name[:-2] for name in routes.columns if name.startswith(("vehicle_", "frequency_"))
@@ -130,7 +137,7 @@ class Difference(Document):
             [
                 _shortened(row["name"]) if is_brief else row["name"],
                 *(_from_to(row, *column) for column in columns.values()),
-                "+" * (round(change) > 0) + money(change),
+                money_change(self._a, change),
             ]
             for row, change in zip(shown.to_dict("records"), dollars, strict=True)
         ]

@@ -1,8 +1,18 @@
 """The day's figures of a run's plan. Runs with the same periods give the same rows."""
 
+from transitopt.model.facade import problem_of
+from transitopt.results.benefit import benefits_of
 from transitopt.results.frames import pair_of
 from transitopt.results.metrics import Metric, fleet_dollars, money_sign, share
 from transitopt.results.run_record import Run
+
+
+def benefits(run: Run) -> list[Metric]:
+    problem = problem_of(run.model)
+    values = benefits_of(problem, run.answer_x, run.model.baseline)
+    layout = money_sign(problem.network) + "{:,.0f}"
+    labels = "Riders' benefit", "Benefit of today's service"
+    return [Metric(label, value, layout) for label, value in zip(labels, values, strict=True)]
 
 
 def totals(run: Run) -> list[Metric]:

@@ -105,11 +105,15 @@ class Explanation(Document):
     def _restoring_blocks(self, found: Restoring) -> Iterator[Block]:
         money = self._network.money
         yield Heading("If it went back to today's service")
-        each = found.cost / found.served if found.served else 0
+        if found.benefit is None:
+            each = found.cost / found.served if round(found.served) else 0
+            rate = f"{money(each, 2)} a rider"
+        else:
+            each = found.benefit / found.cost if round(found.cost) else 0
+            rate = f"{money(each, 2)} of benefit for each {money(1)}"
         yield (
-            f"The plan would serve {_more(found.served)} riders a day, and cost "
-            f"{money(abs(found.cost))} {'less' if found.cost < 0 else 'more'}"
-            + (f": {money(each, 2)} a rider." if each > 0 else ".")
+            f"The plan would {self._effect(found.served, found.benefit)} a day, and cost "
+            f"{self._more_money(found.cost)}{f': {rate}' if each > 0 else ''}."
         )
         if found.served_at_equal_cost is None:
             yield f"It cannot be done at the plan's cost, as {found.obstacle}."
@@ -120,9 +124,19 @@ class Explanation(Document):
                 else "that money taken in proportion from"
             )
             yield (
-                f"With {others} the other routes, as far as the rules allow, the plan would serve "
-                f"{_more(found.served_at_equal_cost)} riders than it does."
+                f"With {others} the other routes, as far as the rules allow, the plan would "
+                f"{self._effect(found.served_at_equal_cost, found.benefit_at_equal_cost)} than it "
+                "does."
             )
+
+    def _effect(self, served: float, benefit: float | None) -> str:
+        riders = f"serve {abs(served):,.0f} {'fewer' if round(served) < 0 else 'more'} riders"
+        if benefit is None:
+            return riders
+        return f"give {self._more_money(benefit)} benefit and {riders}"
+
+    def _more_money(self, amount: float) -> str:
+        return f"{self._network.money(abs(amount))} {'less' if round(amount) < 0 else 'more'}"
 
     def _rider_blocks(self, found: Restoring) -> Iterator[Block]:
         network, own = self._network, self._patterns
@@ -159,10 +173,6 @@ def _by_id(ids: tuple[str, ...], values: Floats) -> dict[str, float]:
 def _changes_table(heading: str, rows: list[tuple[str, float]]) -> Table:
     texts = [[label, f"{value:+z,.0f}"] for label, value in rows]
     return Table([heading, "Change"], texts, bars=[value for _, value in rows])
-
-
-def _more(riders: float) -> str:
-    return f"{abs(riders):,.0f} {'fewer' if round(riders) < 0 else 'more'}"
 
 
 def _headway(minutes: float) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from transitopt._util.checked import SettingError
 from transitopt._util.types import Floats, Offsets
+from transitopt.assignment.evaluation import BenefitEvaluation, Evaluation
 from transitopt.constraints.limits import Limits
 from transitopt.constraints.repair import repair
 from transitopt.model.facade import problem_of
@@ -24,6 +25,8 @@ class Restoring:
     cost: float
     served_at_equal_cost: float | None  # with all other patterns scaled to make up the cost
     obstacle: str | None  # why there is no such plan
+    benefit: float | None  # where that is the objective
+    benefit_at_equal_cost: float | None
     turned_away: float
     drivers: float
     sav_riders: float  # door to door
@@ -39,15 +42,17 @@ def restoring(pair: PlanPair, patterns: Offsets, is_clockface: bool) -> Restorin
     network.split(x)[0][:, patterns] = network.patterns.baseline_frequency[:, patterns]
     restored = problem.evaluate(x)
     try:
-        balanced, obstacle = problem.served(_at_equal_cost(limits, pair.x, x, patterns)), None
+        balanced, obstacle = problem.evaluate(_at_equal_cost(limits, pair.x, x, patterns)), None
     except SettingError as error:
         balanced, obstacle = None, error.cause
     zone_riders, drivers, sav_riders = _mode_shift(problem, pair.x, x)
     return Restoring(
         served=restored.served - plan.served,
         cost=limits.cost(x, is_clockface) - limits.cost(pair.x, is_clockface),
-        served_at_equal_cost=None if balanced is None else balanced - plan.served,
+        served_at_equal_cost=None if balanced is None else balanced.served - plan.served,
         obstacle=obstacle,
+        benefit=_more_benefit(restored, plan),
+        benefit_at_equal_cost=_more_benefit(balanced, plan),
         turned_away=float(hours @ (restored.rejections - plan.rejections).sum(axis=1)),
         drivers=drivers,
         sav_riders=sav_riders,
@@ -55,6 +60,10 @@ def restoring(pair: PlanPair, patterns: Offsets, is_clockface: bool) -> Restorin
         boardings=hours @ (restored.boardings - plan.boardings),
         zone_riders=zone_riders,
     )
+
+
+def _more_benefit(day: Evaluation | None, plan: Evaluation) -> float | None:
+    return day.benefit - plan.value if isinstance(day, BenefitEvaluation) else None
 
 
 def _at_equal_cost(limits: Limits, plan: Floats, restored: Floats, patterns: Offsets) -> Floats:

@@ -18,10 +18,20 @@ class CaseOutcome(Checked):
     baseline_served: float
     served: float
     failing: tuple[int, ...]  # the entries of x whose change does not pay here
+    # Where the objective is the benefit.
+    baseline_benefit: float | None = None
+    benefit: float | None = None
+
+    @property
+    def rider_gain(self) -> float:
+        return share(self.served - self.baseline_served, self.baseline_served)
 
     @property
     def gain(self) -> float:
-        return share(self.served - self.baseline_served, self.baseline_served)
+        """By the objective."""
+        if self.benefit is None or self.baseline_benefit is None:
+            return self.rider_gain
+        return share(self.benefit - self.baseline_benefit, self.baseline_benefit)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +49,10 @@ class Stress(Checked):
         entries = {*self.changes, *(entry for case in self.cases for entry in case.failing)}
         if not entries <= set(range(len(self.x))):
             raise SettingError("changes", "these are not entries of x")
+
+    @property
+    def is_by_benefit(self) -> bool:
+        return all(None not in (case.benefit, case.baseline_benefit) for case in self.cases)
 
     @property
     def gain_range(self) -> tuple[float, float]:

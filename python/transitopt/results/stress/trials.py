@@ -1,8 +1,8 @@
 """Trying a plan in each case.
 
-A change's worth is the slope of served riders halfway between today and the plan, so that one
-gradient values all changes, closures among them. It holds if it wins more riders for its money
-than the plan's last dollar does, or for a cut, if it loses fewer.
+A change's worth is the slope of the objective halfway between today and the plan, so that one
+gradient values all changes, closures among them. It holds if it wins more for its money than the
+plan's last dollar does, or for a cut, if it loses less.
 """
 
 from collections.abc import Callable
@@ -73,38 +73,39 @@ def _prepared(case: Case, base: Problem, riders: float) -> tuple[Problem, float]
 
 def _outcome(case: Case, problem: Problem, baseline_served: float, x: Floats) -> CaseOutcome:
     limits = problem.limits
-    served, slopes = problem.value_and_gradient(x)
-    if problem.network.settings.service.objective != "riders":
-        served = problem.served(x)
+    value, slopes = problem.value_and_gradient(x)
+    by_benefit = problem.network.settings.service.objective == "benefit"
     _, halfway_slopes = problem.value_and_gradient((x + limits.baseline) / 2)
     changes = changed_entries(limits.baseline, x)
     step = (x - limits.baseline)[changes]
     fails = _fails(
         step * halfway_slopes[changes],
         step * limits.unit_cost[changes],
-        _riders_for_last_dollar(problem, x, slopes),
+        _worth_of_last_dollar(problem, x, slopes),
     )
     return CaseOutcome(
         kind=case.kind,
         name=case.name,
         baseline_served=baseline_served,
-        served=served,
+        served=problem.served(x) if by_benefit else value,
         failing=tuple(changes[fails].tolist()),
+        baseline_benefit=problem.value(np.array(limits.baseline)) if by_benefit else None,
+        benefit=value if by_benefit else None,
     )
 
 
-def _fails(riders: Floats, dollars: Floats, last_rate: float) -> Flags:
+def _fails(worth: Floats, dollars: Floats, last_rate: float) -> Flags:
     """A plan far from the best has a poor last dollar, so the other side's mean is a bar too."""
 
     def mean_rate(side: Flags) -> float:
-        return float(riders[side].sum() / dollars[side].sum()) if side.any() else last_rate
+        return float(worth[side].sum() / dollars[side].sum()) if side.any() else last_rate
 
     raise_bar = max(last_rate, mean_rate(dollars < 0))
     cut_bar = min(last_rate, mean_rate(dollars > 0))
-    return riders < np.where(dollars > 0, raise_bar, cut_bar) * dollars
+    return worth < np.where(dollars > 0, raise_bar, cut_bar) * dollars
 
 
-def _riders_for_last_dollar(problem: Problem, x: Floats, slopes: Floats) -> float:
+def _worth_of_last_dollar(problem: Problem, x: Floats, slopes: Floats) -> float:
     """The median, by money spent, over what is free to move. At an optimum all these are equal."""
     limits = problem.limits
     dollars = x * limits.unit_cost

@@ -36,7 +36,8 @@ def write_outputs(folder: Path, model: Model, sweep: Sweep) -> None:
 
 
 def _write_table(path: Path, model: Model, sweep: Sweep, fleets: Floats) -> None:
-    figures = ("served", "baseline_served", "cost", "budget")
+    figures = ["benefit", "baseline_benefit"] if sweep.is_by_benefit else []
+    figures += ["served", "baseline_served", "cost", "budget"]
     fleet_columns = [f"fleet_{name}" for name in model.period_names]
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
@@ -48,14 +49,19 @@ def _write_table(path: Path, model: Model, sweep: Sweep, fleets: Floats) -> None
 
 def _plot(model: Model, sweep: Sweep, fleets: Floats) -> Figure:
     """A figure of its own needs no display, and leaves pyplot's state alone."""
-    figure = Figure(figsize=(7.5, 6), layout="constrained")
-    riders, fleet = figure.subplots(2, sharex=True, height_ratios=(2.2, 1))
+    curves = {"Riders served a day": [(p.served, p.baseline_served) for p in sweep.points]}
+    if sweep.is_by_benefit:
+        title = plot_label(f"Benefit, {problem_of(model).network.currency} a day")
+        curves = {title: [point.judged for point in sweep.points]} | curves
+    figure = Figure(figsize=(7.5, 4.5 + 1.5 * len(curves)), layout="constrained")
+    heights = [2.2] + [1] * len(curves)
+    *panels, fleet = figure.subplots(len(heights), sharex=True, height_ratios=heights)
     values = [point.value for point in sweep.points]
-    served = [point.served for point in sweep.points]
-    today = [point.baseline_served for point in sweep.points]
-    riders.plot(values, served, "o-", color="#0b6e8a", linewidth=2, label="Best plan found")
-    riders.plot(values, today, "|--", color="#6b7280", label="Today's service")
-    _finish(riders, "Riders served a day")
+    for axes, (title, pairs) in zip(panels, curves.items(), strict=True):
+        plan, today = zip(*pairs, strict=True)
+        axes.plot(values, plan, "o-", color="#0b6e8a", linewidth=2, label="Best plan found")
+        axes.plot(values, today, "|--", color="#6b7280", label="Today's service")
+        _finish(axes, title)
     for number, (name, sizes) in enumerate(zip(model.period_names, fleets.T, strict=True), 1):
         fleet.plot(values, sizes, "o-", color=f"C{number}", markersize=4, label=plot_label(name))
     fleet.set_ylim(0, max(1.15 * fleets.max(), 1))

@@ -97,44 +97,40 @@ def _search_the_rest(folder: Path, model: Model, sweep: Sweep, progress: Progres
             notices.info(
                 "%s = %s (%d of %d)", sweep.setting, value_text(value), number, len(sweep.values)
             )
-            result = _search(folder, model, sweep, value, neighbour, progress)
+            varied = model.with_settings(settings_at(model, sweep.setting, value))
+            run = folder / sweep.run_name(value)
+            result = _search(run, varied, sweep.options, neighbour, progress)
             if result.stop_reason == "interrupted":
                 break
-            done[value] = Point(
-                value=value,
-                served=result.served,
-                baseline_served=result.baseline_served,
-                cost=result.cost,
-                budget=result.budget,
-                x=tuple(result.x),
-            )
+            done[value] = _point(value, varied, result)
             sweep = dataclasses.replace(sweep, points=tuple(done[key] for key in sorted(done)))
             _save(folder, model, sweep)
         neighbour = np.array(done[value].x)
     return sweep
 
 
+def _point(value: float, model: Model, result: Result) -> Point:
+    problem, by_benefit = problem_of(model), model.settings.service.objective == "benefit"
+    return Point(
+        value=value,
+        served=result.served,
+        baseline_served=result.baseline_served,
+        cost=result.cost,
+        budget=result.budget,
+        x=tuple(result.x),
+        benefit=problem.value(result.x) if by_benefit else None,
+        baseline_benefit=problem.value(model.baseline) if by_benefit else None,
+    )
+
+
 def _search(
-    folder: Path,
-    model: Model,
-    sweep: Sweep,
-    value: float,
-    neighbour: Floats | None,
-    progress: Progress,
+    run: Path, model: Model, options: Options, neighbour: Floats | None, progress: Progress
 ) -> Result:
-    run = folder / sweep.run_name(value)
-    varied = model.with_settings(settings_at(model, sweep.setting, value))
     begun = (run / CHECKPOINT).exists()
     start = None if begun else neighbour  # a checkpoint knows its start
-    with progress(sweep.options) as show:
+    with progress(options) as show:
         return run_job(
-            run,
-            varied,
-            sweep.options,
-            start=start,
-            resume=begun,
-            overwrite=not begun,
-            callback=show,
+            run, model, options, start=start, resume=begun, overwrite=not begun, callback=show
         )
 
 

@@ -25,6 +25,16 @@ class Point(Checked):
     cost: float
     budget: float
     x: tuple[float, ...]
+    # Where the objective is the benefit.
+    benefit: float | None = None
+    baseline_benefit: float | None = None
+
+    @property
+    def judged(self) -> tuple[float, float]:
+        """The objective of the plan, and of today's service."""
+        if self.benefit is None or self.baseline_benefit is None:
+            return self.served, self.baseline_served
+        return self.benefit, self.baseline_benefit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +45,10 @@ class Sweep(Checked):
     values: tuple[float, ...]  # in the order of the searches
     options: Options
     points: tuple[Point, ...] = ()
+
+    @property
+    def is_by_benefit(self) -> bool:
+        return any(point.benefit is not None for point in self.points)
 
     def run_name(self, value: float) -> str:
         return f"{self.setting.partition('.')[2]}-{value_text(value)}"
