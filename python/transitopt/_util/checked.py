@@ -8,6 +8,7 @@ import typing
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self
 
+from transitopt._util.wording import listed
 from transitopt.errors import InputError
 
 _LARGEST: Any = 1e308  # a larger whole number would overflow a float
@@ -54,7 +55,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(word, choices, n=1, cutoff=0.5)
     if nearest:
         return f"did you mean {nearest[0]!r}?"
-    return f"the known ones are {', '.join(choices[:20])}{', ...' if len(choices) > 20 else ''}"
+    return f"the known ones are {listed(choices, str, most=20)}"
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

@@ -6,8 +6,8 @@ import textwrap
 import click
 import numpy as np
 
+from transitopt._util.wording import listed
 from transitopt.cli.tables import print_table
-from transitopt.inputs.counts import listed
 from transitopt.network.parts import Network
 from transitopt.results.changes import list_changes
 from transitopt.results.holds import HeldPattern
@@ -44,7 +44,7 @@ def print_assessment(network: Network, assessment: Assessment) -> None:
     click.echo()
     say(f"Trips between zones: {', '.join(shares)}.")
     if assessment.empty_patterns:
-        say(f"Empty: {listed(list(assessment.empty_patterns.values()))}.", "  ")
+        say(f"Empty: {listed(list(assessment.empty_patterns.values()), str)}.", "  ")
     print_held(assessment.held)
     click.echo("\nSources of the ranges:")
     for check in assessment.checks:
@@ -58,7 +58,7 @@ def print_assessment(network: Network, assessment: Assessment) -> None:
 def print_held(held: list[HeldPattern]) -> None:
     if held:
         share = written("{:.1%}", sum(each.budget_share for each in held))
-        names = listed([each.name for each in held])
+        names = listed([each.name for each in held], str)
         say(
             f"Held, as the model does not know their riders ({share} of the budget): {names}.", "  "
         )

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from transitopt._util.types import Indices
+from transitopt._util.wording import listed
 from transitopt.errors import input_error
 from transitopt.inputs.count_subjects import Directory, Subject, UnknownNameError, directories
 from transitopt.inputs.count_table import COLUMNS, read_count_table
@@ -17,7 +18,6 @@ from transitopt.network.parts import Network
 
 _TOTALS = ("total", "totals", "grand total", "system total", "sum")
 _MOST_BOARDINGS = 1e9
-_MOST_LISTED = 8
 
 
 def feeds_of(scenario_path: Path, scenario: Scenario) -> Sequence[Feed]:
@@ -55,7 +55,7 @@ def read_counts(
         else:
             rows_by_calls.setdefault((subject.kind, subject.calls.tobytes()), []).append(row)
     for cause, labels in skipped.items():
-        warnings.append(f"{table.path}: counts left out, as they {cause}: {listed(labels)}.")
+        warnings.append(f"{table.path}: counts left out, as they {cause}: {listed(labels, str)}.")
 
     # The route ids of one merged pattern share its calls, so their counts add up.
     groups = [[subjects[row] for row in rows] for rows in rows_by_calls.values()]
@@ -72,11 +72,6 @@ def read_counts(
         first=np.cumsum([0, *map(len, calls)], dtype=np.int32),
         call=np.concatenate(calls),
     )
-
-
-def listed(labels: list[str]) -> str:
-    more = len(labels) - _MOST_LISTED
-    return ", ".join(labels[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _subjects(table: Table, known: dict[str, Directory]) -> dict[int, Subject]:
@@ -104,7 +99,7 @@ def _subjects(table: Table, known: dict[str, Directory]) -> dict[int, Subject]:
                 raise table.error(row, cause)
     if faults:
         others = [f"{table.place(int(table.lines[row]))} ({cause})" for row, cause in faults[1:]]
-        also = f" Other rows to mend: {listed(others)}" if others else ""
+        also = f" Other rows to mend: {listed(others, str)}" if others else ""
         raise table.error(faults[0][0], faults[0][1] + also)
     return subjects
 
@@ -134,5 +129,5 @@ def _warn_of_parts(table: Table, groups: list[list[Subject]], warnings: list[str
         if missing := sorted(group[0].merged_ids - named):
             warnings.append(
                 f"{table.path}: the count of {group[0].label} stands for its whole pattern, which "
-                f"also runs {listed(missing)}. If it leaves those out, add their rows."
+                f"also runs {listed(missing, str)}. If it leaves those out, add their rows."
             )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from transitopt._util.types import Flags, Floats, Indices
-from transitopt.inputs.matrices.zone_ids import some
+from transitopt._util.wording import listed
 from transitopt.inputs.remarks import Remarks
 from transitopt.network.links import great_circle_km
 from transitopt.network.parts import Demand, Links, Network, Points
@@ -134,8 +134,8 @@ def _service_warnings(network: Network) -> list[str]:
     )
     warnings = []
     for wording, failed, values in checks:
-        if listed := [f"{patterns.ids[n]!r} at {values[n]:,.1f}" for n in np.flatnonzero(failed)]:
-            warnings.append(f"Patterns with {wording} ({len(listed):,}): {some(listed, str)}")
+        if odd := [f"{patterns.ids[n]!r} at {values[n]:,.1f}" for n in np.flatnonzero(failed)]:
+            warnings.append(f"Patterns with {wording} ({len(odd):,}): {listed(odd, str)}")
     return warnings
 
 

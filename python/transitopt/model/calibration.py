@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 from transitopt._util.checked import SettingError
 from transitopt._util.types import Floats
-from transitopt.inputs.counts import listed
+from transitopt._util.wording import listed
 from transitopt.inputs.scenario import CalibrationInputs
 from transitopt.model.calibration_counts import HOLD_SOURCE, fit_to_counts
 from transitopt.model.problem import Problem
@@ -112,7 +112,7 @@ def _notes_on_fit(network: Network) -> list[str]:
     if held:
         notes.append(
             f"Patterns held at today's service, as the model cannot explain their counts: "
-            f"{listed(held)}."
+            f"{listed(held, str, most=8)}."
         )
     return notes
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from transitopt._util.wording import counted
 from transitopt.constraints.costs import unit_cost
-from transitopt.inputs.gtfs.naming import counted
 from transitopt.inputs.outside import OUTSIDE_SOURCE
 from transitopt.network.parts import Network
 
@@ -21,7 +21,7 @@ def hold_notices(network: Network, budget_dollars: float) -> Iterator[str]:
             if source == OUTSIDE_SOURCE
             else "their trips take up nobody"
         )
-        ids = counted([patterns.ids[pattern] for pattern in held], shown=_IDS_SHOWN)
+        ids = counted([patterns.ids[pattern] for pattern in held], most=_IDS_SHOWN)
         yield (
             f"Patterns held at today's service, since {why} ({source}): {ids}. "
             f"They take {dollars[held].sum() / (budget_dollars or 1):.1%} of the budget."

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from transitopt._util.checked import suggestion
 from transitopt._util.files import replacing
 from transitopt._util.types import Floats
+from transitopt._util.wording import listed
 from transitopt.errors import input_error, notices
 from transitopt.inputs.tables.table import Table, column_key, read_table
 from transitopt.model.facade import Model, problem_of
@@ -131,8 +132,8 @@ def _match_rows(table: Table, model: Model) -> list[int]:
         if (earlier := rows.setdefault(known[text], row)) != row:
             raise table.error(row, f"{text!r} is also in {table.place(int(table.lines[earlier]))}")
     if missing := [text for index, text in enumerate(written) if index not in rows]:
-        listed = ", ".join(missing[:5]) + (f" and {len(missing) - 5} more" if missing[5:] else "")
-        cause = f"no row for {listed}; {_OTHER_NETWORK} If not, keep each row and write 0 for none"
+        advice = f"{_OTHER_NETWORK} If not, keep each row and write 0 for none"
+        cause = f"no row for {listed(missing, str)}; {advice}"
         raise input_error(table.path, cause)
     return [rows[index] for index in range(len(written))]
 

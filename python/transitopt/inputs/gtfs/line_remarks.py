@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from transitopt._util.types import Floats
+from transitopt._util.wording import counted
 from transitopt.inputs.gtfs.lines import Merges
-from transitopt.inputs.gtfs.naming import counted
 from transitopt.inputs.gtfs.patterns import NamedPattern
 
 _IDS_OF_A_GROUP = 3

@@ -2,19 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain
 
 from transitopt.inputs.gtfs.feed import Feed
 from transitopt.inputs.gtfs.feed_table import Table
 from transitopt.inputs.gtfs.folding import Stations
 from transitopt.network.parts import Agency
-
-
-def counted(ids: Sequence[str], show: Callable[[str], str] = repr, shown: int = 5) -> str:
-    """Their number, and the first few."""
-    listed = ", ".join(map(show, ids[:shown]))
-    return f"{len(ids):,} ({listed}{', ...' if len(ids) > shown else ''})"
 
 
 def unused(wish: str, taken: set[str]) -> str:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from transitopt._util.types import Flags
+from transitopt._util.wording import counted
 from transitopt.inputs.gtfs.call_rows import NO_STOP
 from transitopt.inputs.gtfs.feed import Feed
 from transitopt.inputs.gtfs.feed_table import Table
-from transitopt.inputs.gtfs.naming import counted
 from transitopt.inputs.gtfs.stop_times import StopTimes
 from transitopt.inputs.gtfs.values import MUST_PHONE, NOT_AVAILABLE
 

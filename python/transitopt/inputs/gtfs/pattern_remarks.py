@@ -3,9 +3,9 @@
 import datetime
 from collections.abc import Iterator
 
+from transitopt._util.wording import counted
 from transitopt.inputs.gtfs.calendar import typical_date
 from transitopt.inputs.gtfs.feed import Feed
-from transitopt.inputs.gtfs.naming import counted
 from transitopt.inputs.gtfs.patterns import NamedPattern
 from transitopt.inputs.gtfs.routes import Route
 from transitopt.inputs.modes import DEFAULT_MODES, PUBLISHED_MODES, ModeRule

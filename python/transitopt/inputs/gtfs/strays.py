@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from transitopt._util.types import Flags, Floats
+from transitopt._util.wording import counted
 from transitopt.inputs.gtfs.feed import Feed
 from transitopt.inputs.gtfs.lines import Line
-from transitopt.inputs.gtfs.naming import counted
 from transitopt.inputs.modes import default_mode
 
 _FAR_KM = 1.5

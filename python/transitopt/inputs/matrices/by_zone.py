@@ -8,12 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from transitopt._util.types import Floats, Indices
+from transitopt._util.wording import listed
 from transitopt.errors import InputError, input_error
 from transitopt.inputs.bounds import MAX_MATRIX_BYTES
 from transitopt.inputs.matrices.labelled import LabelledMatrix, trips_fault
 from transitopt.inputs.matrices.matrix_tables import read_matrix_table
 from transitopt.inputs.matrices.omx import read_omx
-from transitopt.inputs.matrices.zone_ids import match_zones, some
+from transitopt.inputs.matrices.zone_ids import match_zones
 from transitopt.inputs.remarks import Remarks
 from transitopt.inputs.tables.decoding import open_unpacked
 from transitopt.inputs.tables.sheets import sheets_in
@@ -41,8 +42,8 @@ class Matrix:
     def pair_error(self, origin: int, destination: int, cause: str) -> InputError:
         rows = np.flatnonzero(self.row_zone == origin)
         columns = np.flatnonzero(self.column_zone == destination)
-        listed = len(rows) and len(columns)
-        place = self.labelled.place(rows[0], columns[0]) if listed else None
+        is_given = len(rows) and len(columns)
+        place = self.labelled.place(rows[0], columns[0]) if is_given else None
         pair = f"from {self.zone_ids[origin]!r} to {self.zone_ids[destination]!r}"
         return input_error(self.path, f"{pair}, {cause}", place)
 
@@ -74,7 +75,7 @@ def _zones_of(path: Path, labels: list[str], zone_ids: Sequence[str]) -> Indices
         raise input_error(path, "has a header but no rows")
     zones = match_zones(labels, zone_ids)
     if zones.max() < 0:
-        cause = f"none of its zones ({some(labels)}) is in the zones file ({some(zone_ids)})"
+        cause = f"none of its zones ({listed(labels)}) is in the zones file ({listed(zone_ids)})"
         raise input_error(path, cause)
     label, count = Counter(labels).most_common(1)[0]
     if count > 1:
@@ -82,7 +83,7 @@ def _zones_of(path: Path, labels: list[str], zone_ids: Sequence[str]) -> Indices
     uses = np.bincount(zones[zones >= 0])
     if uses.max() > 1:
         twins = [labels[index] for index in np.flatnonzero(zones == uses.argmax())]
-        raise input_error(path, f"duplicate zone id: {some(twins)} are the same zone")
+        raise input_error(path, f"duplicate zone id: {listed(twins)} are the same zone")
     return zones
 
 
@@ -110,12 +111,13 @@ def _unmatched(matrix: Matrix, kept_trips: float) -> list[str]:
         total = float(labelled.values.sum())
         lost = max(total - kept_trips, 0)
         findings.append(
-            f"{matrix.name}: the zones file lacks {len(unknown):,} of its zones ({some(unknown)}). "
-            f"Their {lost:,.1f} trips ({lost / (total or 1):.1%} of the demand) are left out."
+            f"{matrix.name}: the zones file lacks {len(unknown):,} of its zones "
+            f"({listed(unknown)}). Their {lost:,.1f} trips ({lost / (total or 1):.1%} of the "
+            "demand) are left out."
         )
     if absent := [matrix.zone_ids[n] for n in np.setdiff1d(range(len(matrix.zone_ids)), zones)]:
         findings.append(
-            f"{matrix.name} lacks {len(absent):,} of the zones ({some(absent)}), "
+            f"{matrix.name} lacks {len(absent):,} of the zones ({listed(absent)}), "
             "which so have no trips."
         )
     return findings

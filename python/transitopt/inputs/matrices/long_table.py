@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from transitopt._util.types import Indices
+from transitopt._util.wording import listed
 from transitopt.errors import input_error
 from transitopt.inputs.bounds import MAX_MATRIX_SIDE, require_memory
 from transitopt.inputs.matrices.labelled import LabelledMatrix, trips_fault
 from transitopt.inputs.matrices.lodes import ALL_JOBS, HOME_AND_WORK, zones_of_blocks
-from transitopt.inputs.matrices.zone_ids import is_total, some
+from transitopt.inputs.matrices.zone_ids import is_total
 from transitopt.inputs.tables.table import Table, header_keys
 
 _ALIASES = {
@@ -84,7 +85,7 @@ def _only_value_column(table: Table) -> str:
     numeric = [n for n in others if any(map(_NUMERAL.match, table.cells[n].texts))]
     names = [table.header[n] for n in numeric or others]
     if len(names) != 1:
-        cause = f"has the value columns {some(names)}, so write {table.path.name}:COLUMN"
+        cause = f"has the value columns {listed(names)}, so write {table.path.name}:COLUMN"
         raise input_error(table.path, cause if names else "has no column of values")
     return names[0]
 

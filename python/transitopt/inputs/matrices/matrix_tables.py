@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from transitopt._util.wording import listed
 from transitopt.errors import input_error
 from transitopt.inputs.matrices.labelled import LabelledMatrix
 from transitopt.inputs.matrices.long_table import is_long, long_matrix
-from transitopt.inputs.matrices.zone_ids import is_total, match_zones, some
+from transitopt.inputs.matrices.zone_ids import is_total, match_zones
 from transitopt.inputs.tables.sheets import Sheet
 from transitopt.inputs.tables.table import Table, table_among
 
@@ -31,7 +32,9 @@ def read_matrix_table(
     table = table_among(sheets, is_square, sheet_name=sheet_name or None)
     if table is None:
         cause = "needs a header with the columns origin, destination and a value, or for a square"
-        raise input_error(path, f"{cause} matrix, with a corner cell and the ids {some(zone_ids)}")
+        raise input_error(
+            path, f"{cause} matrix, with a corner cell and the ids {listed(zone_ids)}"
+        )
     if column:
         raise input_error(path, f"this is a square matrix, with no column or sheet {column!r}")
     return _square_matrix(table, zone_ids)

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -45,8 +45,3 @@ def _loose_key(label: str) -> str:
     if number := _ROUND_NUMBER.fullmatch(label):
         return number[1] + "0" * int(number[2])
     return label
-
-
-def some(labels: Sequence[str], show: Callable[[str], str] = repr) -> str:
-    """The first few of the labels, for a message."""
-    return ", ".join(show(label[:60]) for label in labels[:5]) + ", ..." * (len(labels) > 5)

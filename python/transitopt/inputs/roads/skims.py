@@ -8,9 +8,9 @@ from scipy.sparse.csgraph import connected_components
 
 from transitopt._core import shortest_paths
 from transitopt._util.types import Floats, Offsets
+from transitopt._util.wording import listed
 from transitopt.errors import input_error
 from transitopt.inputs.bounds import MAX_ROAD_BYTES
-from transitopt.inputs.matrices.zone_ids import some
 from transitopt.inputs.remarks import Remarks
 from transitopt.inputs.roads.road_graph import RoadGraph
 from transitopt.inputs.scenario import Scenario
@@ -34,10 +34,10 @@ def road_skims(
     if off_map.all():
         cause = f"has no road near any zone: the nearest junction is {gap_km.min():,.0f} km away"
         raise input_error(path, cause)
-    if listed := [zones.ids[zone] for zone in np.flatnonzero(off_map)]:
+    if far := [zones.ids[zone] for zone in np.flatnonzero(off_map)]:
         remarks.warnings.append(
-            f"{path.name} has no junction within {_FARTHEST_JUNCTION_KM} km of {len(listed):,} of "
-            f"the zones ({some(listed)}). Their drives are estimated from straight-line distance."
+            f"{path.name} has no junction within {_FARTHEST_JUNCTION_KM} km of {len(far):,} of "
+            f"the zones ({listed(far)}). Their drives are estimated from straight-line distance."
         )
     remarks.assumptions.append(
         f"Where no matrix gives them, drives follow the roads of {path.name} "

@@ -16,6 +16,7 @@ from typing import IO, Any
 
 import inflate64
 
+from transitopt._util.wording import listed
 from transitopt.errors import InputError, input_error
 
 if sys.version_info >= (3, 14):
@@ -112,8 +113,8 @@ def _only_member(archive: zipfile.ZipFile, path: Path) -> zipfile.ZipInfo | None
         entry for entry, name in names.items() if not name.startswith((".", "readme", "licen"))
     ]
     if len(files) != 1:
-        listed = ", ".join(repr(entry.filename[:60]) for entry in files[:5]) or "none"
-        raise input_error(path, f"this zip must hold one file, and holds {listed}; unpack it")
+        names = listed([entry.filename for entry in files]) or "none"
+        raise input_error(path, f"this zip must hold one file, and holds {names}; unpack it")
     return files[0]
 
 

@@ -12,9 +12,9 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from transitopt._util.checked import suggestion
+from transitopt._util.wording import listed
 from transitopt.errors import InputError, input_error
 from transitopt.inputs.bounds import MAX_MAP_BYTES
-from transitopt.inputs.matrices.zone_ids import some
 from transitopt.inputs.tables.decoding import open_bytes
 from transitopt.inputs.tables.packing import DAMAGE, check_unpacked_size, open_member
 
@@ -55,7 +55,9 @@ def choose(path: Path, names: list[str], name: str | None) -> str:
     if not names:
         raise input_error(path, "has no layer with geometries")
     if name is None:
-        raise input_error(path, f"has the layers {some(names)}; name one, as in {path.name}:layer")
+        raise input_error(
+            path, f"has the layers {listed(names)}; name one, as in {path.name}:layer"
+        )
     if name not in names:
         raise input_error(path, f"has no layer {name!r}; {suggestion(name, names)}")
     return name

@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from transitopt._util.types import Floats
+from transitopt._util.wording import listed
 from transitopt.errors import input_error
 from transitopt.inputs.bounds import MAX_ZONES
-from transitopt.inputs.matrices.zone_ids import is_total, some
+from transitopt.inputs.matrices.zone_ids import is_total
 from transitopt.inputs.scenario import ZoneInputs
 from transitopt.inputs.tables.table import Table, column_key, read_table
 from transitopt.inputs.zones.columns import MOST_IN_A_ZONE, PLACE_ALIASES, amounts, require_degrees
@@ -111,7 +112,7 @@ def read_zones(
     known = {column_key(column) for column in (*columns.values(), *counted)}
     unused = [name for name, key in zip(table.header, table.keys, strict=True) if key not in known]
     if any(unused):
-        remarks.append(f"{path.name}: these columns are not used: {some(unused)}.")
+        remarks.append(f"{path.name}: these columns are not used: {listed(unused)}.")
     return ZoneFile(zones, table, inputs, outlines)
 
 

@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from transitopt._util.types import Floats, Indices
+from transitopt._util.wording import listed
 from transitopt.errors import input_error
-from transitopt.inputs.matrices.zone_ids import match_zones, some
+from transitopt.inputs.matrices.zone_ids import match_zones
 from transitopt.inputs.remarks import Remarks
 from transitopt.inputs.scenario import locate_part
 from transitopt.inputs.tables.table import Table, read_table
@@ -54,7 +55,7 @@ def _given_points(table: Table, zones: Zones, seed: int, remarks: Remarks) -> Po
     if len(bare):
         remarks.warnings.append(
             f"{table.path.name}: {len(bare):,} of the zones have no point with weight, and use "
-            f"their own: {some([zones.ids[index] for index in bare])}."
+            f"their own: {listed([zones.ids[index] for index in bare])}."
         )
     zone = np.concatenate((zone[kept], bare))
     order = zone.argsort(kind="stable")
@@ -75,13 +76,13 @@ def _zone_of_rows(table: Table, zones: Zones, remarks: Remarks) -> Indices:
     zone = match_zones(labels, zones.ids)
     unknown = list(dict.fromkeys(labels[row] for row in np.flatnonzero(zone < 0)))
     if (zone < 0).all():
-        found = f"it has {some(unknown)}" if unknown else "it has no rows"
-        cause = f"no point belongs to a zone: {found}, and the zones are {some(zones.ids)}"
+        found = f"it has {listed(unknown)}" if unknown else "it has no rows"
+        cause = f"no point belongs to a zone: {found}, and the zones are {listed(zones.ids)}"
         raise input_error(table.path, cause)
     if unknown:
         remarks.warnings.append(
             f"{table.path.name}: {(zone < 0).sum():,} of the points name no known zone, and are "
-            f"left out: {some(unknown)}."
+            f"left out: {listed(unknown)}."
         )
     return zone
 
