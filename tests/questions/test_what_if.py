@@ -56,7 +56,7 @@ def test_a_fare_rise_keeps_the_calibration_in_evaluate_and_in_a_sweep(tmp_path):
     assert point["baseline_served"] == pytest.approx(expected)
 
 
-def test_a_run_keeps_its_what_if_and_resumes_only_with_it(city, tmp_path):
+def test_a_run_keeps_its_what_if_and_resumes_with_it_alone(city, tmp_path):
     run, rules = tmp_path / "run", "policy.rules=[{routes='R', fixed=true}]"
     changes = ("--set", f"{FARE}=3", "--set", rules, "--budget", "95%")
     assert command("optimise", city, "-o", run, *changes, *QUICK, "--workers", 1).exit_code == 0
@@ -65,8 +65,27 @@ def test_a_run_keeps_its_what_if_and_resumes_only_with_it(city, tmp_path):
     assert summary["cost"] <= summary["budget"] == pytest.approx(0.95 * BUDGET)
     assert (summary["x"][0], summary["x"][3]) == (4, 2)
     assert f"{FARE} is 3, not 2.5" in (run / "report.html").read_text()
-    assert f"{FARE} was 3.0" in command("optimize", city, "-o", run, "--resume").stderr
-    assert command("optimize", city, "-o", run, "--resume", *changes).exit_code == 0
+    assert_resumes_as_before("optimize", city, "-o", run, "--resume", "--epochs", 2)
+    assert json.loads((run / "summary.json").read_text())["budget"] == summary["budget"]
+
+
+def test_a_sweep_resumes_with_its_what_if_alone(city, tmp_path):
+    sweep = ("sweep", city, "-o", tmp_path / "caps", "--setting", "fleet-cap", *QUICK)
+    command(*sweep, "--values", 0, "--set", f"{FARE}=3", "--budget", "95%")
+    assert_resumes_as_before(*sweep, "--resume", "--values", 10)
+    points = json.loads((tmp_path / "caps/sweep.json").read_text())["points"]
+    assert [point["budget"] for point in points] == pytest.approx([0.95 * BUDGET] * 2)
+
+
+def assert_resumes_as_before(*resuming):
+    for flags, words in [
+        (["--budget", "90%"], "with service.budget_dollars=95%, not service.budget_dollars=90%"),
+        (["--set", "feeders.range_km=2"], "was made without feeders.range_km=2"),
+    ]:
+        refused = command(*resuming, *flags)
+        assert refused.exit_code == 2 and words in refused.stderr
+    assert f"As before, {FARE} = 3" in command(*resuming).stderr
+    assert command(*resuming, "--set", f"{FARE}=3.0").exit_code == 0
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from transitopt.cli.options import load_changed, what_if_options
+from transitopt.cli.options import all_assignments, load_changed, what_if_options
 
 
 @click.command("evaluate")
@@ -38,7 +38,7 @@ def command(
     from transitopt.results.safe_text import printable
     from transitopt.results.summary import group_figures, plan_figures
 
-    model, unchanged = load_changed(model_path, threads, budget, assignments)
+    model, unchanged = load_changed(model_path, threads, all_assignments(budget, assignments))
     x = model.baseline if plan_path is None else read_plan(plan_path, model)
     comparison = Comparison(model, x)
     if as_json:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from transitopt.cli.options import Duration, load_changed, what_if_options
+from transitopt.cli.options import Duration, all_assignments, load_changed, what_if_options
 from transitopt.search.options import METHODS, SOLVERS, Options
 
 if TYPE_CHECKING:
@@ -76,9 +76,10 @@ def command(
     require_free_folder(folder, resume, overwrite)  # before a build that may take a while
     given = {name: value for name, value in choices.items() if value is not None}
     checkpoint = folder / CHECKPOINT
-    saved = read_checkpoint(checkpoint).options if resume and checkpoint.exists() else {}
-    options = Options(**(saved | given))
-    model, _ = load_changed(model_path, threads, budget, assignments)
+    saved = read_checkpoint(checkpoint) if resume and checkpoint.exists() else None
+    options = Options(**((saved.options if saved else {}) | given))
+    assignments = all_assignments(budget, assignments, saved.assignments if saved else ())
+    model, _ = load_changed(model_path, threads, assignments)
     start = None if start_path is None else read_plan(start_path, model)
     runs: list[Run] = []
     with search_progress(options) as show:
@@ -87,6 +88,7 @@ def command(
             model,
             options,
             start=start,
+            assignments=assignments,
             resume=resume,
             overwrite=overwrite,
             callback=show,

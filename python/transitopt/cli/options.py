@@ -52,23 +52,41 @@ def what_if_options(command: _Command) -> _Command:
     return budget(changes(command))
 
 
-def load_changed(
-    path: Path, threads: int | None, budget: str | None, assignments: Sequence[str]
-) -> tuple["Model", "Model | None"]:
-    """The model under `what_if_options`; and as it was, if today's riders change with them."""
+def all_assignments(
+    budget: str | None, assignments: Sequence[str], earlier: Sequence[str] = ()
+) -> tuple[str, ...]:
+    """The `what_if_options` as KEY=VALUE, with those of an `earlier` search that they leave out."""
     from transitopt.errors import notices
-    from transitopt.model.opening import load
-    from transitopt.runs.what_if import read_value, what_if
     from transitopt.settings.changes import BUDGET
 
-    changes = {} if budget is None else {BUDGET: read_value(budget)}
+    given = _by_key([*([] if budget is None else [f"{BUDGET}={budget}"]), *assignments])
+    kept = {key: text for key, text in _by_key(earlier).items() if key not in given}
+    for key, text in kept.items():
+        notices.info("As before, %s = %s", key, text)
+    return tuple(f"{key}={text}" for key, text in (kept | given).items())
+
+
+def _by_key(assignments: Sequence[str]) -> dict[str, str]:
+    texts: dict[str, str] = {}
     for assignment in assignments:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not (key and equals):
             raise click.BadParameter(f"{assignment!r} is not KEY=VALUE.", param_hint="--set")
-        if key in changes:
+        if key in texts:
             raise click.BadParameter(f"{key} is given twice.", param_hint="--set")
-        changes[key] = read_value(text)
+        texts[key] = text
+    return texts
+
+
+def load_changed(
+    path: Path, threads: int | None, assignments: Sequence[str]
+) -> tuple["Model", "Model | None"]:
+    """The model under `all_assignments`; and as it was, if today's riders change with them."""
+    from transitopt.errors import notices
+    from transitopt.model.opening import load
+    from transitopt.runs.what_if import read_value, what_if
+
+    changes = {key: read_value(text) for key, text in _by_key(assignments).items()}
     model = load(path, threads=threads)
     changed, note = what_if(model, changes) if changes else (model, None)
     if note is None:

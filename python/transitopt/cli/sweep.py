@@ -9,7 +9,7 @@ import click
 
 from transitopt._util.locks import holding_folder
 from transitopt.cli import optimize
-from transitopt.cli.options import load_changed, what_if_options
+from transitopt.cli.options import all_assignments, load_changed, what_if_options
 from transitopt.errors import input_error
 from transitopt.search.options import Options
 
@@ -70,8 +70,10 @@ def command(
     given = {name: value for name, value in choices.items() if value is not None}
     with holding_folder(folder):
         earlier = None if overwrite else earlier_sweep(folder, resume)  # before a slow build
-        model, _ = load_changed(model_path, threads, budget, assignments)
-        sweep = plan_sweep(folder, model, earlier, setting, values, given)
+        kept = earlier.assignments if earlier and resume else ()
+        assignments = all_assignments(budget, assignments, kept)
+        model, _ = load_changed(model_path, threads, assignments)
+        sweep = plan_sweep(folder, model, earlier, setting, values, given, assignments)
         if overwrite:
             remove_sweep(folder)
         sweep = run_sweep(folder, model, sweep, search_progress)

@@ -1,6 +1,8 @@
-"""Riders' benefit in a model whose objective may be another."""
+"""Riders' benefit where the objective may be another."""
 
+import dataclasses
 import math
+from typing import Any
 
 from transitopt._util.types import Floats
 from transitopt.model.problem import Problem
@@ -15,3 +17,13 @@ def benefits_of(problem: Problem, *plans: Floats) -> list[float]:
     if settings.service.objective != "benefit":
         problem = problem.with_settings(with_changes(settings, {"service.objective": "benefit"}))
     return [problem.value(x) for x in plans]
+
+
+def as_json(record: Any) -> dict[str, Any]:
+    """A dataclass's fields. Those of the benefit exist only where that is the objective."""
+    return dataclasses.asdict(
+        record,
+        dict_factory=lambda fields: {
+            name: value for name, value in fields if value is not None or "benefit" not in name
+        },
+    )

@@ -27,6 +27,7 @@ class Checkpoint:
     # The best plan seen, which may come from an epoch that was cut short and must be run again.
     best_x: Floats
     best_served: float  # by the objective
+    assignments: tuple[str, ...] = ()  # of --set and --budget, as KEY=VALUE
 
     @property
     def options(self) -> dict[str, Any]:
@@ -41,6 +42,7 @@ def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
         "identity": checkpoint.identity,
         "planned_epochs": checkpoint.planned_epochs,
         "best_served": checkpoint.best_served,
+        "assignments": checkpoint.assignments,
     }
     arrays: dict[str, Any] = {"header": np.array(json.dumps(header)), "best_x": checkpoint.best_x}
     arrays |= {f"tally.{name}": array for name, array in checkpoint.log.items()}
@@ -88,4 +90,5 @@ def _parse(path: Path, arrays: State) -> Checkpoint:
         method=group("strategy."),
         best_x=arrays["best_x"],
         best_served=header["best_served"],
+        assignments=tuple(map(str, header.get("assignments", ()))),
     )

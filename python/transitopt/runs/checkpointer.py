@@ -13,6 +13,7 @@ from transitopt.errors import InputError, input_error, notices
 from transitopt.network.parts import Network
 from transitopt.network.store import fingerprint, stored_settings
 from transitopt.runs.checkpoint import Checkpoint, read_checkpoint, write_checkpoint
+from transitopt.runs.what_if import other_assignments
 from transitopt.search.method import State
 from transitopt.search.options import Options
 from transitopt.search.search_log import SearchLog
@@ -28,9 +29,13 @@ class Checkpointer:
     _checkpoint: Checkpoint
 
     def __init__(
-        self, path: Path, resume: bool, before_first: Callable[[], None] = lambda: None
+        self,
+        path: Path,
+        resume: bool,
+        before_first: Callable[[], None] = lambda: None,
+        assignments: tuple[str, ...] = (),
     ) -> None:
-        self._path, self._before_first = path, before_first
+        self._path, self._before_first, self._assignments = path, before_first, assignments
         self._saved = read_checkpoint(path) if resume and path.exists() else None
         self._is_behind = False
         if resume and self._saved is None:
@@ -65,7 +70,9 @@ class Checkpointer:
         remove_unfinished(path)
         if self._saved is None:
             self._before_first()
-        fresh = Checkpoint(self._identity, None, log.to_arrays(), {}, log.x, log.value)
+        fresh = Checkpoint(
+            self._identity, None, log.to_arrays(), {}, log.x, log.value, self._assignments
+        )
         self._checkpoint = dataclasses.replace(
             self._saved or fresh, planned_epochs=self._planned_epochs
         )
@@ -102,6 +109,10 @@ class Checkpointer:
     def _require_same_identity(self) -> None:
         if self._saved is None:
             return
+        if self._saved.identity.get("network") != self._identity["network"] and (
+            cause := other_assignments(self._saved.assignments, self._assignments)
+        ):
+            raise self._refusal(f"this search {cause}")
         # Settings that are newer than the checkpoint's format are stored only off their defaults.
         defaults = dict(_flatten(dataclasses.asdict(Settings())))
         then, now = defaults | dict(self._saved.identity), defaults | self._identity

@@ -28,6 +28,7 @@ def run_job(
     options: Options,
     *,
     start: Floats | None = None,
+    assignments: tuple[str, ...] = (),
     resume: bool = False,
     overwrite: bool = False,
     callback: Callable[[Result], object] = lambda result: None,
@@ -35,7 +36,8 @@ def run_job(
 ) -> Result:
     """Fill `folder`. After Ctrl-C or SIGTERM it holds the best plan so far; see `stop_reason`.
 
-    With `resume`, a folder that is missing or empty starts a new search.
+    With `resume`, a folder that is missing or empty starts a new search. The checkpoint keeps
+    the `assignments` of `--set` that made `model`.
     """
     problem, began, limit = problem_of(model), working_seconds(), options.time_limit
     if limit is not None:
@@ -52,7 +54,7 @@ def run_job(
     ):
         _require_room(folder, resume, overwrite)
         checkpointer = Checkpointer(
-            folder / CHECKPOINT, resume, before_first=lambda: make_room(folder, problem.network)
+            folder / CHECKPOINT, resume, lambda: make_room(folder, problem.network), assignments
         )
         result = search(problem, options, start, observe, checkpointer)
         clockface_x = None

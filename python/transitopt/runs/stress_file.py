@@ -8,6 +8,7 @@ from typing import Any
 from transitopt._util.files import replacing
 from transitopt.model.facade import problem_of
 from transitopt.network.store import fingerprint
+from transitopt.results.benefit import as_json
 from transitopt.results.changes import list_changes
 from transitopt.results.run_record import Run
 from transitopt.results.stress.outcomes import Stress
@@ -43,5 +44,5 @@ def stress_json(run: Run, stress: Stress) -> dict[str, Any]:
             {**dataclasses.asdict(change), "cases_held": cases_held[change.entry]}
             for change in list_changes(problem_of(run.model).network, run.answer_x)
         ],
-        **dataclasses.asdict(stress),
+        **as_json(stress),
     }

@@ -3,7 +3,7 @@
 import dataclasses
 import tomllib
 import typing
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from transitopt._util.checked import SettingError
@@ -25,6 +25,16 @@ def read_value(text: str) -> Any:
             return float(text)  # such as .5
         except ValueError:
             return text.strip()
+
+
+def other_assignments(earlier: Sequence[str], now: Sequence[str]) -> str | None:
+    """Ends the refusal to resume with another --set or --budget, if one of `now` is new."""
+    for assignment in (each for each in now if each not in earlier):
+        key = assignment.partition("=")[0]
+        was = [each for each in earlier if each.startswith(f"{key}=")]
+        made = f"with {was[0]}, not {assignment}" if was else f"without {assignment}"
+        return f"was made {made}. Leave that out to carry on, or name another folder"
+    return None
 
 
 def changed_settings(settings: Settings, changes: Mapping[str, Any]) -> Settings:

@@ -113,8 +113,8 @@ def _only_member(archive: zipfile.ZipFile, path: Path) -> zipfile.ZipInfo | None
         entry for entry, name in names.items() if not name.startswith((".", "readme", "licen"))
     ]
     if len(files) != 1:
-        names = listed([entry.filename for entry in files]) or "none"
-        raise input_error(path, f"this zip must hold one file, and holds {names}; unpack it")
+        held = listed([entry.filename for entry in files]) or "none"
+        raise input_error(path, f"this zip must hold one file, and holds {held}; unpack it")
     return files[0]
 
 

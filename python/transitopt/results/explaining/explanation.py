@@ -1,6 +1,5 @@
 """One route in a run's plan: its service, what restoring it would do, and the rules that bind."""
 
-import dataclasses
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from transitopt._util.types import Floats, Offsets
 from transitopt.model.facade import problem_of
+from transitopt.results.benefit import as_json
 from transitopt.results.document import Block, Document, Heading, Table
 from transitopt.results.explaining.binding import binding_goals, binding_rules
 from transitopt.results.explaining.lookup import patterns_of_route
@@ -54,7 +54,7 @@ class Explanation(Document):
             "service": self._service[columns].to_dict("records"),
             "binding_rules": self._rules,
             "restoring": found
-            and dataclasses.asdict(found)
+            and as_json(found)
             | {
                 "boardings": _by_id(self._network.patterns.ids, found.boardings),
                 "zone_riders": _by_id(self._network.zones.ids, found.zone_riders),

@@ -25,6 +25,7 @@ from transitopt.runs.sweep.setting import (
     value_text,
 )
 from transitopt.runs.sweep.sweep_record import Point, Sweep, write_sweep
+from transitopt.runs.what_if import other_assignments
 from transitopt.search.options import Options
 from transitopt.search.result import Result
 
@@ -41,6 +42,7 @@ def plan_sweep(
     setting: str | None,
     values: str | None,
     choices: Mapping[str, Any],
+    assignments: tuple[str, ...],
 ) -> Sweep:
     """What is not given comes from the `earlier` sweep, and values are added to its own."""
     key = setting_key(setting or (earlier.setting if earlier else _DEFAULT_SETTING))
@@ -60,6 +62,7 @@ def plan_sweep(
         values=tuple(in_search_order(all_values, key)),
         options=Options(**{**saved_choices, **choices}),
         points=earlier.points if earlier else (),
+        assignments=assignments,
     )
     if earlier is not None and is_binding:
         _require_same(folder, earlier, sweep, len(model.baseline))
@@ -142,7 +145,9 @@ def _save(folder: Path, model: Model, sweep: Sweep) -> None:
 
 def _require_same(folder: Path, earlier: Sweep, sweep: Sweep, plan_length: int) -> None:
     if earlier.network != sweep.network:
-        raise input_error(folder, "cannot resume: this sweep is of another network or settings")
+        cause = other_assignments(earlier.assignments, sweep.assignments)
+        cause = cause or "is of another network or settings"
+        raise input_error(folder, f"cannot resume: this sweep {cause}")
     if any(len(point.x) != plan_length for point in earlier.points):
         raise input_error(folder / RECORD, "damaged, as its plans do not fit the network")
     compared = {"setting": (earlier.setting, sweep.setting)}

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from transitopt._util.checked import Checked
 from transitopt._util.files import replacing
+from transitopt.results.benefit import as_json
 from transitopt.runs.names import RECORD
 from transitopt.runs.sweep.setting import value_text
 from transitopt.runs.versioned import read_versioned
@@ -45,6 +46,7 @@ class Sweep(Checked):
     values: tuple[float, ...]  # in the order of the searches
     options: Options
     points: tuple[Point, ...] = ()
+    assignments: tuple[str, ...] = ()  # of --set and --budget, as KEY=VALUE
 
     @property
     def is_by_benefit(self) -> bool:
@@ -56,7 +58,7 @@ class Sweep(Checked):
 
 def write_sweep(folder: Path, sweep: Sweep) -> None:
     with replacing(folder / RECORD) as scratch:
-        scratch.write_text(json.dumps(dataclasses.asdict(sweep)) + "\n")
+        scratch.write_text(json.dumps(as_json(sweep)) + "\n")
 
 
 def read_sweep(folder: Path) -> Sweep:
