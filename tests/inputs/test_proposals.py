@@ -2,9 +2,11 @@
 
 import re
 import shlex
+import zipfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 
@@ -169,3 +171,49 @@ def test_the_feeds_transfers_reach_stops_that_only_a_proposal_serves(tmp_path):
     given, ids = network.given_transfers, network.stops.ids
     assert {ids[given.stop[0]], ids[given.other_stop[0]]} == {"D", "X"}
     assert given.least_minutes.tolist() == [15]
+
+
+def test_a_proposal_that_leaves_the_zones_gets_a_warning(tmp_path):
+    scenario = town(tmp_path, R, OVER_STOPS + "speed_kmh = 20")
+    assert not [warning for warning in build(scenario)[1].warnings if "proposal" in warning]
+    feed = tables(*R)
+    feed["stops"] = feed["stops"].rstrip() + "\nZ,Far End,0.5,10.5\n"
+    write_feed(tmp_path / "feed.zip", feed)
+    text = scenario.read_text()
+    scenario.write_text(text.replace('"Y"]', '"Z"]'))
+    assert "proposal 'S': 1 of its 3 stops lie outside" in "".join(build(scenario)[1].warnings)
+    scenario.write_text(text.replace('"Y"]', '"far end"]'))
+    with pytest.raises(InputError, match="is a stop's name; give its id: 'Z'"):
+        build(scenario)
+
+
+@presets
+@pytest.mark.parametrize(("feed", "route"), [("poa_eptc", "T11"), ("poa_trensurb", "LINHA1")])
+def test_a_route_of_porto_alegre_proposed_again(data, tmp_path, preset, feed, route):
+    folder = (data / "porto-alegre").as_posix()
+    with zipfile.ZipFile(f"{folder}/{feed}.zip") as archive:
+        archive.extractall(tmp_path / "less")
+    trips, calls = (
+        pd.read_csv(tmp_path / f"less/{name}.txt", dtype=str) for name in ("trips", "stop_times")
+    )
+    trips = trips[trips.route_id != route]
+    trips.to_csv(tmp_path / "less/trips.txt", index=False)
+    calls[calls.trip_id.isin(trips.trip_id)].to_csv(tmp_path / "less/stop_times.txt", index=False)
+    city = f"""
+        preset = "{preset}"
+        network.gtfs = ["{folder}/poa_eptc.zip", "{folder}/poa_trensurb.zip"]
+        network.date = 2019-05-14
+        zones = {{ file = "{folder}/poa_hexgrid.csv", points_per_zone = 1 }}
+        gravity = {{}}
+        periods = [{{ name = "afternoon", windows = "12:00-16:00" }}]
+    """
+    proposal = f'proposals = [{{ id = "{route}", gtfs = "{folder}/{feed}.zip" }}]'
+    (tmp_path / "a.toml").write_text(city)
+    (tmp_path / "b.toml").write_text(city.replace(f"{folder}/{feed}.zip", "less") + proposal)
+    whole, proposed = (transitopt.load(tmp_path / name) for name in ("a.toml", "b.toml"))
+
+    x = proposed.baseline.copy()
+    x[proposed.pattern_ids.index(route)] = whole.baseline[whole.pattern_ids.index(route)]
+    riders = whole.fast_evaluate(whole.baseline)
+    assert proposed.fast_evaluate(proposed.baseline) < riders - 1
+    assert proposed.fast_evaluate(x) == pytest.approx(riders, rel=1e-6)

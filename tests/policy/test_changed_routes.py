@@ -111,3 +111,16 @@ def test_a_sweep_can_vary_the_number_of_changes(tmp_path):
     make_town().save(tmp_path / "town.h5")
     setting = ("--setting", "policy.max_changed_routes", "--values", "0,1", "--epochs", 1)
     assert command("sweep", tmp_path / "town.h5", "-o", tmp_path / "s", *setting).exit_code == 0
+
+
+@pytest.mark.parametrize(("budget", "enough"), [(30_000, 1), (26_000, 2), (25_000, 3)])
+def test_too_few_changes_for_a_cut_say_how_many_would_do(budget, enough):
+    """Halving R, A and B in turn leaves 27,600, 25,700 and 24,800."""
+
+    def with_changes_of(routes):
+        policy = {"max_changed_routes": routes, "min_share_of_today": 0.5}
+        return three_routes(budget=budget, policy=policy)
+
+    with pytest.raises(transitopt.InputError, match=f"max_changed_routes = {enough} would do"):
+        with_changes_of(0)
+    assert with_changes_of(enough).budget == budget

@@ -86,7 +86,8 @@ def test_a_plan_below_the_defaults_is_named_and_repaired():
     ],
 )
 def test_too_deep_a_cut_names_the_setting_and_the_least_budget(holds, least, names):
-    words = rf"for {names} costs .* is \${least:,}, unless you lower policy.min_share_of_today"
+    advice = "ease the rules named" if holds else "lower policy.min_share_of_today"
+    words = rf"for {names} costs .* is \${least:,}, unless you {advice}"
     with pytest.raises(InputError, match=words):
         limits_of(holds=holds, budget=least - 1)
     assert limits_of(holds=holds, budget=least).budget == least

@@ -91,3 +91,16 @@ def test_names_stay_text(runs, tmp_path):
     assert "\x1b" not in command("compare", a, b, "-o", tmp_path / "c.html").stdout
     page = (tmp_path / "c.html").read_text()
     assert "<script>" not in page and "&lt;script&gt;" in page
+
+
+def test_a_proposal_that_stays_closed_is_no_difference(runs):
+    a, b = runs(three_routes(routes=[*ARGUMENTS["routes"], Route("N", [4, 5], 15, 0)]))
+    assert "0 of 4 differ" in command("compare", a, b).stdout
+
+
+def test_a_page_is_not_written_under_another_kind_of_name(runs, tmp_path):
+    a, b = runs(three_routes())
+    refused = command("compare", a, b, "-o", tmp_path / "routes.xlsx")
+    assert refused.exit_code == 2 and "must end in .html" in refused.stderr
+    with pytest.raises(transitopt.InputError, match="a page's name"):
+        transitopt.RunFolder(a).compare(b).write_page(a / "plan.csv")

@@ -42,6 +42,7 @@ def test_restoring_a_closed_bus_by_hand(tmp_path):
 
     text = command("explain", tmp_path, "--route", "B").stdout
     assert f"would serve {direct + by_metro:,.0f} more riders a day, and cost $752 more" in text
+    assert "Zone 1, near " in text
     assert "30 → none" in text and "No rule holds this route" in text
 
 
@@ -122,3 +123,22 @@ def test_an_unknown_route_is_refused_and_names_stay_text(tmp_path):
     assert refused.exit_code == 2 and "did you mean" in refused.stderr
     explanation = transitopt.RunFolder(run).explain("<B>\x1b[31m1")
     assert "\x1b" not in str(explanation) and "<b>" not in explanation._repr_html_()
+
+
+def test_a_proposal_that_stays_closed_is_tried_at_three_headways(tmp_path):
+    town = make_town(frequencies=([6, 3], [0, 0]), settings={"policy": {"max_changed_routes": 0}})
+    half_hourly = explained(tmp_path, town, town.baseline, "B")["opening"][1]
+
+    direct = 6 * 100 * (transit_share(37.5) + transit_share(37.5, has_car=False)) / 2
+    by_metro = 200 * (2 * transit_share(7.5 + 52.5) + 4 * transit_share(15 + 52.5))
+    expected = {"headway_minutes": 30, "served": direct + by_metro, "cost": 6 * 188}
+    assert half_hourly == approx(expected, rel=1e-5)
+    text = command("explain", tmp_path, "--route", "B").stdout
+    assert f"${6 * 188 / (direct + by_metro):.2f}" in text
+    assert "The route can change only in place of another" in text
+
+
+def test_only_the_users_own_rules_are_named_by_number(tmp_path):
+    model = three_routes({"routes": "A", "min_frequency": 8}, budget="120%")
+    obstacle = explained(tmp_path, model, [4, 8, 2, 2, 8, 0, 0, 0], "A")["restoring"]["obstacle"]
+    assert "by policy.rules[1], and at most 6 by this route as today" in obstacle

@@ -5,6 +5,7 @@ import pytest
 import transitopt
 from results.town import command
 from three_routes import BUDGET, three_routes
+from tiny_feeds import tables, trip, write_feed
 from transitopt.cli.options import Duration
 from transitopt.sample import write_city
 
@@ -32,6 +33,24 @@ def test_a_share_of_todays_cost_is_stored_as_a_share_and_can_be_replaced(tmp_pat
         (["--set", "service.layover_share=0.5"], 0.9 * 1.5 * BUDGET),
     ]:
         assert evaluated(path, *flags)["budget"] == pytest.approx(budget)
+
+
+def test_none_lifts_a_setting_of_the_scenario(tmp_path):
+    three_routes(budget=30_000).save(tmp_path / "city.h5")
+    lifted = evaluated(tmp_path / "city.h5", "--set", "service.budget_dollars=none")
+    assert lifted["budget"] == pytest.approx(BUDGET)
+
+
+def test_a_share_without_its_sign_gets_a_notice(city, tmp_path):
+    assert "only $0.90 a day" in command("evaluate", city, "--budget", 0.9).stderr
+    assert "only" not in command("evaluate", city, "--budget", "90%").stderr
+    swept = command("sweep", city, "-o", tmp_path / "budgets", "--values", 90, *QUICK)
+    assert "only $90.00 a day" in swept.stderr
+
+
+def test_a_feed_in_place_of_a_model_says_to_run_init(tmp_path):
+    write_feed(tmp_path / "feed.zip", tables(trip("AB", 420)))
+    assert "transitopt init" in command("evaluate", tmp_path / "feed.zip").stderr
 
 
 def test_a_budget_is_given_one_way():
@@ -93,6 +112,9 @@ def assert_resumes_as_before(*resuming):
     [
         (["--set", "fare"], "is not KEY=VALUE"),
         (["--set", "transit_fare_dollars=3"], f"did you mean '{FARE}'"),
+        (["--set", "fare=3"], FARE),
+        (["--set", "policy.rules=[{routes=R, fixed=true}]"], "text in quotes"),
+        (["--set", f"{FARE}=none"], "must be a finite number"),
         (["--set", f"{FARE}=2,5"], f"{FARE}: must be a finite number, not '2,5'"),
         (["--set", f"{FARE}=nan"], "must be a finite number"),
         (["--set", "zones.points_per_zone=2"], "build again"),

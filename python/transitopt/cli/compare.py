@@ -17,6 +17,7 @@ def command(folders: tuple[Path, Path], page: Path | None, table: Path | None) -
     Each is the plan in its run's report. Runs on different networks are matched by route id.
     """
     from transitopt._util.files import replacing
+    from transitopt.results.comparing.difference import require_page_name
     from transitopt.results.export.spreadsheets import write_table
     from transitopt.results.export.writing import check_paths
     from transitopt.runs.guard import refuse_run_files
@@ -25,6 +26,8 @@ def command(folders: tuple[Path, Path], page: Path | None, table: Path | None) -
     paths = {kind: path for kind, path in (("page", page), ("table", table)) if path is not None}
     refuse_run_files(paths.values())
     check_paths(paths)
+    if page is not None:
+        require_page_name(page)
     difference = compare_runs(*folders)
     click.echo(str(difference))
     if page is not None:

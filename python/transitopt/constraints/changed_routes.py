@@ -69,10 +69,20 @@ class RouteChanges:
             return float(np.maximum(shares, 0).sum())
 
         each = np.arange(len(routes))
-        while routes.sum() < min(self.most, len(routes)) and shortfall(routes) > 0:
-            order.append(min(each[~routes], key=lambda route: shortfall(routes | (each == route))))
-            routes[order[-1]] = True
-        require(routes)
+
+        def add_routes(most: int) -> None:
+            while routes.sum() < min(most, len(routes)) and shortfall(routes) > 0:
+                best = min(each[~routes], key=lambda route: shortfall(routes | (each == route)))
+                order.append(best)
+                routes[best] = True
+
+        add_routes(self.most)
+        try:
+            require(routes)
+        except SettingError as error:
+            add_routes(len(routes))  # With all of them it is `least_plan`, which keeps the rules.
+            advice = f"{CHANGES_SOURCE} = {routes.sum()} would do"
+            raise SettingError(error.key, f"{error.cause}. {advice}") from None
         return np.array(order, dtype=np.int64)
 
     def broken(self, x: Floats) -> list[str]:

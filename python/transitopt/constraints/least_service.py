@@ -51,14 +51,15 @@ def _require_affordable(limits: Requirements, plan: Floats, sources: list[str]) 
     if limits.affords(plan):
         return
     service = f"the least service for {' and '.join(sources)}"
-    easing = f"lower {FLOOR_SOURCE}" if FLOOR_SOURCE in sources else ""
+    # Where other rules have a part, lowering the floor may change nothing.
+    easing = f"lower {FLOOR_SOURCE}" if sources == [FLOOR_SOURCE] else "ease the rules named"
     for excess in limits.broken_caps(plan):
-        _refuse(f"with {service}, {excess}{easing and f'; raise that cap, or {easing}'}")
+        _refuse(f"with {service}, {excess}; raise that cap, or {easing}")
     money, cost = limits.network.money, limits.cost(plan)
     _refuse(
         f"{service} costs {money(cost, 2)} a day, but the budget (service.budget_dollars) is "
         f"{money(limits.budget, 2)}; the least budget that will do is "
-        f"{money(math.ceil(cost), 0)}{easing and f', unless you {easing}'}"
+        f"{money(math.ceil(cost), 0)}, unless you {easing}"
     )
 
 

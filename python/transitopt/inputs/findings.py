@@ -6,6 +6,7 @@ import numpy as np
 
 from transitopt._util.types import Flags, Floats, Indices
 from transitopt._util.wording import listed
+from transitopt.inputs.outside import proposal_warnings
 from transitopt.inputs.remarks import Remarks
 from transitopt.network.links import great_circle_km
 from transitopt.network.parts import Demand, Links, Network, Points
@@ -46,7 +47,7 @@ class Findings:
 
 def summarise(network: Network, remarks: Remarks) -> Findings:
     periods = tuple(_period_summary(network, index) for index in range(len(network.periods)))
-    warnings = remarks.warnings + _service_warnings(network)
+    warnings = remarks.warnings + _service_warnings(network) + proposal_warnings(network)
     for period in periods:
         if not period.vehicles:
             warnings.append(f"In {period.name}, nothing runs today.")

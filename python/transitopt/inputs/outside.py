@@ -11,6 +11,21 @@ _LARGE_SHARE = 0.25  # of a pattern's stops
 
 
 def holds_outside_zones(network: Network) -> tuple[Hold, ...]:
+    reasons = _partly_outside(network, _runs(network))
+    return tuple(Hold(own, OUTSIDE_SOURCE, reason) for own, reason in reasons.items())
+
+
+def proposal_warnings(network: Network) -> list[str]:
+    """A proposal has no service to hold, so unknown riders simply count against it."""
+    if (runs := _runs(network)).all():
+        return []
+    return [
+        f"The model misses some of the riders of proposal {network.patterns.ids[own]!r}: {reason}."
+        for own, reason in _partly_outside(network, ~runs).items()
+    ]
+
+
+def _partly_outside(network: Network, among: Flags) -> dict[int, str]:
     patterns = network.patterns
     # A feeder's range does not count: it brings the zones' people to a station, but not its own.
     is_outside = ~near_land(network, network.settings.journeys.walk_km)
@@ -20,11 +35,11 @@ def holds_outside_zones(network: Network) -> tuple[Hold, ...]:
     pattern, stop = np.unique(calls, axis=0).T
     stops = np.bincount(pattern, minlength=len(patterns.ids))
     outside = np.bincount(pattern[is_outside[stop]], minlength=len(patterns.ids))
-    held = (outside > 0) & (outside >= _LARGE_SHARE * stops) & _runs(network)
-    return tuple(
-        Hold(own, OUTSIDE_SOURCE, f"{outside[own]} of its {stops[own]} stops lie outside the zones")
-        for own in np.flatnonzero(held).tolist()
-    )
+    found = (outside > 0) & (outside >= _LARGE_SHARE * stops) & among
+    return {
+        own: f"{outside[own]} of its {stops[own]} stops lie outside the zones"
+        for own in np.flatnonzero(found).tolist()
+    }
 
 
 def holds_of_empty_runs(network: Network) -> tuple[Hold, ...]:

@@ -17,7 +17,9 @@ def load(path: str | os.PathLike[str], threads: int | None = None, engine: str =
     all give the same bits, and "auto" takes the fastest that the CPU can run.
     """
     file = Path(path)
-    read = network_of_scenario if file.suffix.lower() == ".toml" else read_network
+    # A feed is no scenario either, but that reader says how to begin one.
+    is_scenario = file.suffix.lower() in (".toml", ".zip")
+    read = network_of_scenario if is_scenario else read_network
     network = read(file)
     try:
         return Model(network, threads, engine, Source(read, file.resolve(), fingerprint(network)))

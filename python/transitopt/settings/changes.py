@@ -28,6 +28,7 @@ def with_changes(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     for key, value in changes.items():
         if key not in known:
             in_full = [each for each in known if each.endswith(f".{key}")]
+            in_full = in_full or [each for each in known if key in each]
             raise SettingError(key, f"unknown setting; {suggestion(key, in_full or known)}")
         name, field = key.split(".")
         tables.setdefault(name, {})[field] = value

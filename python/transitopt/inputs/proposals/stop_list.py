@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from transitopt._util.checked import SettingError
+from transitopt._util.wording import listed
 from transitopt.inputs.gtfs.feed import Feed
 from transitopt.inputs.gtfs.naming import join_ids, unused
 from transitopt.inputs.gtfs.routes import why_unknown
@@ -40,6 +41,9 @@ class StopList:
     def number(self, id_: str, key: str) -> int:
         """Of a stop in the feeds. `key` is the setting that names it."""
         if id_ not in self._known:
+            named = [own for own, stop in self._known.items() if stop.name.lower() == id_.lower()]
+            if named:
+                raise SettingError(key, f"{id_!r} is a stop's name; give its id: {listed(named)}")
             raise SettingError(key, why_unknown(id_, list(self._known)))
         if not (abs(self._known[id_].lon) <= 180 and abs(self._known[id_].lat) <= 90):
             raise SettingError(key, f"stop {id_!r} has no valid place in its feed")

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from html import escape
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import pandas as pd
 
 from transitopt._util.files import replacing
 from transitopt._util.types import Floats
+from transitopt.errors import input_error
 from transitopt.network.store import fingerprint
 from transitopt.results.changes import SAME_SHARE
 from transitopt.results.comparing.matching import has_same_patterns, matches
@@ -59,6 +61,7 @@ class Difference(Document):
 
     def write_page(self, path: str | os.PathLike[str]) -> None:
         """One HTML file, which needs no network and no scripts."""
+        require_page_name(Path(path))
         page = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
         before, between, after = page.split("<!---->")
         title, body = escape(self._title), as_html(list(self._blocks(is_brief=False)))
@@ -112,14 +115,13 @@ class Difference(Document):
 
     def _route_blocks(self, is_brief: bool) -> Iterator[Block]:
         routes = self.routes
-        differs = routes[["cost_a", "cost_b"]].isna().any(axis=1).to_numpy()
+        differs = np.zeros(len(routes), dtype=np.bool_)
         service = [
             name[:-2] for name in routes.columns if name.startswith(("vehicle_", "frequency_"))
         ]
         for measure in service:
-            differs = differs | (
-                np.abs(_change(routes, measure)) > SAME_SHARE * routes[f"{measure}_a"]
-            )
+            before = routes[f"{measure}_a"].fillna(0).to_numpy()
+            differs |= np.abs(_change(routes, measure)) > SAME_SHARE * before
         changed = routes[differs]
         yield Heading("Routes, by the money moved")
         yield f"{len(changed):,} of {len(routes):,} differ in service by over {SAME_SHARE:.0%}."
@@ -144,6 +146,11 @@ class Difference(Document):
         yield Table(["A → B", *columns, "Cost"], rows, bars=dollars)
         if len(shown) < len(changed):
             yield f"The page has the other {len(changed) - len(shown):,}."
+
+
+def require_page_name(path: Path) -> None:
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise input_error(path, "a page's name must end in .html")
 
 
 def _measures(pair: PlanPair, by_period: bool) -> dict[str, Floats]:

@@ -35,8 +35,7 @@ def binding_goals(
         is_changed = split(changes.entries(changed).astype(np.float64))[0][:, patterns].any()
         if changed.sum() >= changes.most and not is_changed:
             yield (
-                f"this route can change only in place of another: {CHANGES_SOURCE} allows "
-                f"{changes.most}"
+                f"route can change only in place of another: {CHANGES_SOURCE} allows {changes.most}"
             )
     strain = split(Outcomes(limits, x, day).strain)[0]
     for period, pattern in product(range(len(strain)), patterns.tolist()):

@@ -7,14 +7,18 @@ import numpy as np
 
 from transitopt._util.types import Floats, Offsets
 from transitopt.model.facade import problem_of
+from transitopt.network.parts import Network
 from transitopt.results.benefit import as_json
 from transitopt.results.document import Block, Document, Heading, Table
 from transitopt.results.explaining.binding import binding_goals, binding_rules
 from transitopt.results.explaining.lookup import patterns_of_route
+from transitopt.results.explaining.opening import Opening, openings
 from transitopt.results.explaining.restoring import Restoring, restoring
 from transitopt.results.frames import pair_of
 from transitopt.results.holds import pattern_name
+from transitopt.results.metrics import NOT_APPLICABLE, money_change
 from transitopt.results.report.report_tables import headway_text
+from transitopt.results.report.wayfinding import nearest_stop, zone_titles
 from transitopt.results.run_record import Run
 
 _MOST_LISTED = 5
@@ -42,6 +46,9 @@ class Explanation(Document):
         self._restoring = (
             None if is_as_today else restoring(pair, patterns, run.answer_is_clockface)
         )
+        self._openings = []
+        if is_as_today and not service["frequency"].any():
+            self._openings = openings(pair, patterns, run.answer_is_clockface)
 
     def to_dict(self) -> dict[str, Any]:
         """Boardings, riders and money are for a day; a row of `service` has its period's part."""
@@ -53,6 +60,7 @@ class Explanation(Document):
             "plan": self._plan_name,
             "service": self._service[columns].to_dict("records"),
             "binding_rules": self._rules,
+            "opening": [as_json(opening) for opening in self._openings],
             "restoring": found
             and as_json(found)
             | {
@@ -69,7 +77,9 @@ class Explanation(Document):
         names = dict.fromkeys(pattern_name(network, pattern) for pattern in self._patterns)
         yield Heading(f"{'; '.join(names)}: today and in {self._plan_name}")
         yield self._service_table()
-        if self._restoring is None:
+        if self._openings:
+            yield from self._opening_blocks()
+        elif self._restoring is None:
             yield "The plan keeps today's service on this route."
         else:
             yield from self._restoring_blocks(self._restoring)
@@ -101,6 +111,12 @@ class Explanation(Document):
         ]
         rows.append(["Whole day", "", "", *amounts(self._service.sum(numeric_only=True))])
         return Table(["Pattern", "Period", "Headway, minutes", "Boardings", "Cost"], rows, 2)
+
+    def _opening_blocks(self) -> Iterator[Block]:
+        yield "It runs neither today nor in the plan."
+        yield Heading("If it ran all day, on top of the plan and its budget")
+        rows = [_opening_row(self._network, opening) for opening in self._openings]
+        yield Table(list(rows[0]), [list(row.values()) for row in rows], text_columns=0)
 
     def _restoring_blocks(self, found: Restoring) -> Iterator[Block]:
         money = self._network.money
@@ -157,8 +173,24 @@ class Explanation(Document):
         yield _changes_table("", [row for row in rows if abs(row[1]) >= _LEAST_RIDERS] or rows[:1])
         if zones := _largest(found.zone_riders):
             yield Heading("The zones most affected")
-            rows = [(network.zones.ids[zone], -found.zone_riders[zone]) for zone in zones]
+            titles = zone_titles(network)
+            rows = [
+                (f"{titles[zone]}, near {nearest_stop(network, zone)}", -found.zone_riders[zone])
+                for zone in zones
+            ]
             yield _changes_table("Transit trips a day that start in", rows)
+
+
+def _opening_row(network: Network, found: Opening) -> dict[str, str]:
+    row = {"Headway, minutes": _headway(found.headway_minutes)}
+    if found.benefit is not None:
+        row["Benefit a day"] = money_change(network, found.benefit)
+    each = network.money(found.cost / found.served, 2) if found.served > _LEAST_RIDERS else None
+    return row | {
+        "Riders a day": f"{found.served:+z,.0f}",
+        "Cost a day": money_change(network, found.cost),
+        "Cost a new rider": each or NOT_APPLICABLE,
+    }
 
 
 def _largest(values: Floats) -> list[int]:

@@ -78,8 +78,12 @@ def _at_equal_cost(limits: Limits, plan: Floats, restored: Floats, patterns: Off
     if faults := at_this_cost(rules).violations(plan):
         raise SettingError("policy", f"the plan breaks a rule already: {faults[0]}")
     ids = tuple(network.patterns.ids[pattern] for pattern in patterns)
-    pinned = at_this_cost((*rules, Rule(name="this route as today", routes=ids, fixed=True)))
-    return repair(pinned, restored)
+    pin = Rule(name="this route as today", routes=ids, fixed=True)
+    try:
+        return repair(at_this_cost((*rules, pin)), restored)
+    except SettingError as error:  # The user has no rule of this number.
+        cause = error.cause.replace(f"policy.rules[{len(rules) + 1}] ({pin.name})", str(pin.name))
+        raise SettingError(error.key, cause) from None
 
 
 def _mode_shift(problem: Problem, plan: Floats, restored: Floats) -> tuple[Floats, float, float]:

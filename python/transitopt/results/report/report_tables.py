@@ -9,12 +9,11 @@ import pandas as pd
 
 from transitopt._util.types import Floats
 from transitopt.model.facade import problem_of
-from transitopt.network.links import great_circle_km
 from transitopt.network.parts import Network
 from transitopt.results.changes import SAME_SHARE
 from transitopt.results.frames import Comparison, pair_of
 from transitopt.results.metrics import NOT_APPLICABLE, Section, fleet_dollars, summarise
-from transitopt.results.report.wayfinding import zone_names
+from transitopt.results.report.wayfinding import nearest_stop, zone_names
 from transitopt.results.run_record import Run
 
 _ZONES_LISTED = 12
@@ -110,13 +109,8 @@ def _zone_sums(name: str, zones: pd.DataFrame, hours: float) -> dict[str, Any]:
 def hardest_hit(network: Network, day: pd.DataFrame) -> pd.DataFrame:
     """The zones with most losers, each with its nearest stop, since a zone id tells few people."""
     zones = day[day["losers"] >= 0.5].nlargest(_ZONES_LISTED, "losers")
-    stops, radius_km = network.stops, network.settings.journeys.earth_radius_km
-    nearest = [
-        great_circle_km(lon, lat, stops.lon, stops.lat, radius_km).argmin()
-        for lon, lat in zip(zones["lon"], zones["lat"], strict=True)
-    ]
     names = np.array(zone_names(network), dtype=object)[zones.index]
-    return zones.assign(name=names, stop=[stops.names[stop] for stop in nearest])
+    return zones.assign(name=names, stop=[nearest_stop(network, zone) for zone in zones.index])
 
 
 def settings(network: Network) -> dict[str, list[tuple[str, str]]]:

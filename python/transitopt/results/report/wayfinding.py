@@ -6,6 +6,7 @@ import numpy as np
 
 from transitopt._util.types import Floats
 from transitopt.network.basemap import UNITS_A_DEGREE
+from transitopt.network.links import great_circle_km
 from transitopt.network.parts import Network
 from transitopt.results.frames import Comparison
 from transitopt.results.report.charts import plain
@@ -29,14 +30,23 @@ def zone_names(network: Network) -> tuple[str, ...]:
     return given or ("",) * len(network.zones.ids)
 
 
+def nearest_stop(network: Network, zone: int) -> str:
+    """Its name."""
+    zones, stops = network.zones, network.stops
+    radius_km = network.settings.journeys.earth_radius_km
+    km = great_circle_km(zones.lon[zone], zones.lat[zone], stops.lon, stops.lat, radius_km)
+    return stops.names[km.argmin()]
+
+
+def zone_titles(network: Network) -> list[str]:
+    named = zip(network.zones.ids, zone_names(network), strict=True)
+    return [f"{name} (zone {id_})" if name else f"Zone {id_}" for id_, name in named]
+
+
 def wayfinding_data(network: Network, comparison: Comparison) -> dict[str, Any]:
-    names = zone_names(network)
     return {
-        "zoneTitles": [
-            plain(f"{name} (zone {id_})" if name else f"Zone {id_}")
-            for id_, name in zip(network.zones.ids, names, strict=True)
-        ],
-        "zoneLabels": [_label(name) for name in names],
+        "zoneTitles": [plain(title) for title in zone_titles(network)],
+        "zoneLabels": [_label(name) for name in zone_names(network)],
         "landmarks": _landmarks(network, comparison),
         "streets": _streets(network),
     }

@@ -25,9 +25,10 @@ from transitopt.runs.sweep.setting import (
     value_text,
 )
 from transitopt.runs.sweep.sweep_record import Point, Sweep, write_sweep
-from transitopt.runs.what_if import other_assignments
+from transitopt.runs.what_if import other_assignments, warn_of_tiny_budget
 from transitopt.search.options import Options
 from transitopt.search.result import Result
+from transitopt.settings.changes import BUDGET
 
 Progress = Callable[[Options], AbstractContextManager[Callable[[Result], None]]]
 
@@ -66,6 +67,8 @@ def plan_sweep(
     )
     if earlier is not None and is_binding:
         _require_same(folder, earlier, sweep, len(model.baseline))
+    if key == BUDGET:
+        warn_of_tiny_budget(model, max(sweep.values))
     for value in sweep.values:
         settings_at(model, key, value)  # so that the last value does not fail after hours
     return sweep
@@ -105,6 +108,8 @@ def _search_the_rest(folder: Path, model: Model, sweep: Sweep, progress: Progres
             result = _search(run, varied, sweep.options, neighbour, progress)
             if result.stop_reason == "interrupted":
                 break
+            if not result.epochs:
+                notices.warning("Time ran out in the first epoch, so this point may be too low.")
             done[value] = _point(value, varied, result)
             sweep = dataclasses.replace(sweep, points=tuple(done[key] for key in sorted(done)))
             _save(folder, model, sweep)

@@ -30,7 +30,8 @@ function fitPlots() {
 addEventListener("resize", fitPlots);
 matchMedia("print").addEventListener("change", fitPlots);
 
-const topLegend = { orientation: "h", x: 0, y: 1, yanchor: "bottom" };
+// Anchored to the plot's top edge, a legend would slip over the plot when a narrow window widens.
+const topLegend = { orientation: "h", x: 0, yref: "container", y: 1, yanchor: "top" };
 
 function drawBudget({ names, today, plan, sign }) {
   const rows = names.map((_, row) => row);
