@@ -142,3 +142,8 @@ def test_only_the_users_own_rules_are_named_by_number(tmp_path):
     model = three_routes({"routes": "A", "min_frequency": 8}, budget="120%")
     obstacle = explained(tmp_path, model, [4, 8, 2, 2, 8, 0, 0, 0], "A")["restoring"]["obstacle"]
     assert "by policy.rules[1], and at most 6 by this route as today" in obstacle
+
+
+def test_a_plan_over_its_budget_is_said_to_be(tmp_path):
+    make_run(tmp_path, three_routes(), np.array([4.0, 7, 2, 2, 4, 0, 0, 0]))
+    assert "the plan is $300 over it." in command("explain", tmp_path, "--route", "A").stdout

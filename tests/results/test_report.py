@@ -246,3 +246,24 @@ def test_sparse_inputs_and_extreme_plans(show, tmp_path, periods, factor):
     assert not re.search(r"\b(nan|inf|none%|undefined)\b", words, re.IGNORECASE)
     assert ("breaks the budget" in words) == (factor > 1)
     assert "The inputs give no households" in words
+
+
+def test_an_opened_route_is_not_counted_as_raised(show, tmp_path):
+    model = make_town(frequencies=([6, 3], [0, 0]))
+    page = show(make_run(tmp_path, model, np.array([6.0, 2, 3, 0, 0, 0])))
+    assert "Opened: B. In “peak”, 0 patterns are raised" in texts(page, ".points")[0]
+    assert texts(page, "#pattern-table td.opened") == ["opened"]
+
+
+def test_a_legend_stays_above_its_chart_when_a_narrow_window_widens(show, pristine_run):
+    page = show(pristine_run, width=250)
+    size = {"width": 1280, "height": 900, "deviceScaleFactor": 1, "mobile": False}
+    page.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+
+    def is_above(_):
+        legend, plot = (
+            find(page, f"#budget-chart .{name}")[0].rect for name in ("legend", "nsewdrag")
+        )
+        return plot["width"] > 300 and legend["y"] + legend["height"] <= plot["y"] + 1
+
+    assert WebDriverWait(page, 20, 0.05, [StaleElementReferenceException]).until(is_above)

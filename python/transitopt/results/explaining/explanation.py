@@ -42,6 +42,7 @@ class Explanation(Document):
         self._rules = binding_rules(limits, pair.x, patterns, run.answer_is_clockface)
         self._rules += binding_goals(limits, pair.x, pair.plan, patterns, run.answer_is_clockface)
         self._left_over, self._budget = run.left_over, limits.budget
+        self._cost = run.answer_figures["cost"]
         is_as_today = np.allclose(service["frequency"], service["baseline_frequency"], rtol=1e-6)
         self._restoring = (
             None if is_as_today else restoring(pair, patterns, run.answer_is_clockface)
@@ -86,9 +87,11 @@ class Explanation(Document):
             yield from self._rider_blocks(self._restoring)
         yield Heading("What binds")
         yield from (f"The {rule}." for rule in self._rules)
-        left = (
-            f"{network.money(self._left_over)} is left over" if self._left_over else "it is spent"
-        )
+        left = "it is spent"
+        if self._left_over:
+            left = f"{network.money(self._left_over)} is left over"
+        elif round(self._cost - self._budget) > 0:
+            left = f"the plan is {network.money(self._cost - self._budget)} over it"
         no_rule = "" if self._rules else "No rule holds this route. "
         yield f"{no_rule}The budget is {network.money(self._budget)} a day, and {left}."
 

@@ -60,7 +60,7 @@ def _period(name: str, comparison: Comparison, patterns: pd.DataFrame) -> dict[s
     stations = stops[stops["feeder_legs"] >= 0.05]
     return {
         "frequency": patterns["frequency"].round(2).tolist(),
-        "change": patterns["change"].tolist(),
+        "change": patterns["change"].replace("opened", "raised").tolist(),
         "labels": [_pattern_label(pattern) for pattern in patterns.itertuples()],
         "stations": stations.index.tolist(),
         "stationNames": [plain(station) for station in stations["name"]],

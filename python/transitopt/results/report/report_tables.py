@@ -45,6 +45,7 @@ def patterns(run: Run) -> pd.DataFrame:
     changes = {
         "idle": (before == 0) & (after == 0),
         "removed": after == 0,
+        "opened": before == 0,
         "raised": after > before * (1 + SAME_SHARE),
         "cut": after < before * (1 - SAME_SHARE),
     }
