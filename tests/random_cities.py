@@ -8,6 +8,7 @@ import numpy as np
 import transitopt
 from transitopt import Route
 from transitopt.model.facade import problem_of
+from transitopt.network.feeder_areas import FeederAreas
 from transitopt.network.links import relinked
 from transitopt.network.parts import Points
 
@@ -110,6 +111,16 @@ def with_points(model, seed, most=3):
     return transitopt.Model(relinked(dataclasses.replace(network, points=points)), 2)
 
 
+def with_areas(model, seed, count=3):
+    """Zones fall into areas by lot, and some into none."""
+    network = problem_of(model).network
+    zone_area = np.random.default_rng(seed).integers(-1, 3 * count, len(network.zones.ids))
+    zone_area = np.where(zone_area < 0, -1, zone_area % count).astype(np.int32)
+    zone_area[:count] = np.arange(count)
+    areas = FeederAreas(tuple(f"area {n}" for n in range(count)), zone_area)
+    return transitopt.Model(relinked(dataclasses.replace(network, feeder_areas=areas)), 2)
+
+
 def planning_city(seed, *, zones=9, **options):
     """With all that the planning preset brings."""
     city = random_city(seed, zones=zones, settings={"preset": "planning"}, **options)
@@ -119,12 +130,14 @@ def planning_city(seed, *, zones=9, **options):
 def random_plans(model, seed):
     """Today's ties, removed patterns, and fleets from none through overloaded to idle."""
     random = np.random.default_rng(seed)
-    periods = len(model.period_names)
+    fleets = len(model.period_names) * (len(model.area_names) or 1)
     for fleet in (0, 3, 60, 400, 10_000):
         x = model.baseline
         if fleet != 60:
             x *= random.choice([0, 1, 1, 2, random.uniform(0.2, 3)], size=len(x))
-        x[-periods:] = fleet * random.uniform(0.5, 1, periods)
+        x[-fleets:] = fleet * random.uniform(0.5, 1, fleets)
+        if len(model.area_names) > 1:
+            x[-fleets:] *= random.choice([0, 0.05, 0.3, 0.3, 1], fleets)
         yield x
 
 

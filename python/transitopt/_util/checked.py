@@ -58,6 +58,15 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"the known ones are {listed(choices, str, most=20)}"
 
 
+def ids_as_text(ids: Any) -> list[Any]:
+    """A list of ids, of which the whole numbers may have been written without quotes."""
+    listed = ids if isinstance(ids, Iterable) and not isinstance(ids, str | Mapping) else [ids]
+    return [
+        str(id_) if isinstance(id_, numbers.Integral) and not isinstance(id_, bool) else id_
+        for id_ in listed
+    ]
+
+
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Checked:
     """A dataclass whose fields are converted to their annotated types and held to their limits."""
@@ -90,6 +99,12 @@ class Checked:
         low, high = getattr(self, lesser), getattr(self, greater)
         if low is not None and high is not None and low > high:
             raise SettingError(lesser, f"{low:g} is above {greater}, which is {high:g}")
+
+    def require_line(self, key: str) -> None:
+        text = getattr(self, key)
+        if text is not None and (not text or text != text.strip() or min(text) < " "):
+            cause = f"must be a line of text with no space at its ends, not {text!r}"
+            raise SettingError(key, cause)
 
     @classmethod
     def from_table(cls, table: Mapping[str, Any]) -> Self:

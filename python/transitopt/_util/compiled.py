@@ -30,7 +30,7 @@ def kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """For a part of a kernel's loop. Keep both in one file, as the cache watches only that."""
+    """For a part of a kernel's loop. The cache watches only the kernel's file, so touch that."""
     return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
 
 

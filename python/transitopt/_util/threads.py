@@ -56,9 +56,10 @@ def map_in_threads(
     return [answers[turn] for turn in range(len(items))]
 
 
-def map_chunks(work: Callable[[int, int], Answer], pairs: int, threads: int) -> list[Answer]:
+def map_chunks(
+    work: Callable[[int, int], Answer], pairs: int, threads: int, most_chunks: int | None = None
+) -> list[Answer]:
     """Call `work(begin, end)` on consecutive ranges of the pairs; at least once."""
-    begins = range(0, max(pairs, 1), _CHUNK_PAIRS)
-    return map_in_threads(
-        lambda begin: work(begin, min(begin + _CHUNK_PAIRS, pairs)), begins, threads
-    )
+    size = max(_CHUNK_PAIRS, math.ceil(pairs / most_chunks) if most_chunks else 0)
+    begins = range(0, max(pairs, 1), size)
+    return map_in_threads(lambda begin: work(begin, min(begin + size, pairs)), begins, threads)

@@ -4,13 +4,14 @@ import numpy as np
 
 from transitopt._util.types import Floats
 from transitopt.assignment import logit
+from transitopt.assignment.areas.kernels import FIRST_MILE
 from transitopt.assignment.evaluation import PairOutcome, PlaceOutcome
 from transitopt.assignment.market import Market, rival_utilities
 from transitopt.assignment.period import Assignment, market_of
 from transitopt.network.parts import Demand
 
 
-def pair_outcome(work: Assignment, wait: float | None, demand: Demand) -> PairOutcome:
+def pair_outcome(work: Assignment, demand: Demand) -> PairOutcome:
     network, market, pairs = work.period.network, work.period.market, len(demand.trips)
     carless_market, carless_flows = market.table.copy(), np.empty(len(market))
     carless_market[0] = 0
@@ -19,7 +20,7 @@ def pair_outcome(work: Assignment, wait: float | None, demand: Demand) -> PairOu
         work.feeder_minutes,
         carless_market,
         work.period.steepness,
-        work.leg_minutes(wait),
+        work.leg_minutes(work.wait),
         0,
         len(market),
         np.empty_like(work.kinds),
@@ -36,9 +37,9 @@ def pair_outcome(work: Assignment, wait: float | None, demand: Demand) -> PairOu
             demand.drive_minutes[has_road],
             demand.drive_km[has_road],
         )
-    minutes = _mean_minutes(work, wait, pairs)
+    minutes = _mean_minutes(work, pairs)
     places = PlaceOutcome(
-        market.pair, work.journey_minutes(wait), work.riders.copy(), carless_flows
+        market.pair, work.journey_minutes(work.wait), work.riders.copy(), carless_flows
     )
     return PairOutcome(minutes, riders, carless_riders, others - drivers, drivers, places)
 
@@ -47,9 +48,9 @@ def _by_pair(market: Market, by_column: Floats, pairs: int) -> Floats:
     return np.bincount(market.pair, by_column, pairs).astype(np.float64, copy=False)
 
 
-def _mean_minutes(work: Assignment, wait: float | None, pairs: int) -> Floats:
+def _mean_minutes(work: Assignment, pairs: int) -> Floats:
     """By pair of zones, over those of its trips that have a journey."""
-    market, minutes = work.period.market, work.journey_minutes(wait)
+    market, minutes = work.period.market, work.journey_minutes(work.wait)
     trips = market.table[:2].sum(axis=0) * np.isfinite(minutes)
     reached = _by_pair(market, trips, pairs)
     taken = trips > 0
@@ -57,13 +58,14 @@ def _mean_minutes(work: Assignment, wait: float | None, pairs: int) -> Floats:
     return np.where(reached > 0, _by_pair(market, trips, pairs), np.inf)
 
 
-def demand_by_legs(work: Assignment, has_fleet: bool) -> list[Floats]:
+def demand_by_legs(work: Assignment) -> list[Floats]:
     """The arrays of `PatternDemand` for one period, in the order of its fields."""
     by_pattern = work.period.network.patterns.sum_calls
     riders, hours = np.zeros((2, 3))
     boardings, boarding_hours, feeder_legs = np.zeros((3, len(work.frequency), 3))
-    for legs in range(3 if has_fleet else 1):
-        flows = work.riders * (work.kinds == legs)
+    leg_counts = np.where(work.kinds == FIRST_MILE, 1, work.kinds)
+    for legs in range(1 if work.wait is None else 3):
+        flows = work.riders * (leg_counts == legs)
         riders[legs] = flows.sum()
         boarded, _, fed, _ = work.routes.load(work.kinds, flows, riders[legs], work.threads)
         boardings[:, legs], feeder_legs[:, legs] = (
@@ -78,15 +80,12 @@ def demand_by_legs(work: Assignment, has_fleet: bool) -> list[Floats]:
     return [riders, hours, boardings, boarding_hours, feeder_legs]
 
 
-def zone_minutes(settled: Assignment, wait: float | None) -> Floats:
+def zone_minutes(settled: Assignment) -> Floats:
     """Weighted minutes between all zones, those with no trips too."""
-    network, work = settled.period.network, Assignment()
+    network = settled.period.network
     ones = np.ones((len(network.zones.ids),) * 2)
     every_pair = Demand.from_matrices(ones, ones, ones)
-    whole = settled.period.for_market(market_of(network, every_pair))
-    work.route(whole, settled.frequency, wait is not None, settled.threads)
+    work = settled.for_market(market_of(network, every_pair))
     minutes = np.full(ones.shape, np.inf)
-    minutes[every_pair.origin, every_pair.destination] = _mean_minutes(
-        work, wait, len(every_pair.trips)
-    )
+    minutes[every_pair.origin, every_pair.destination] = _mean_minutes(work, len(every_pair.trips))
     return minutes

@@ -1,13 +1,18 @@
 """What an evaluation finds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from transitopt._util.types import Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """A plan's outcome. The first three fields are for a day; flows in the others are an hour."""
+    """A plan's outcome. The first three fields are for a day; flows in the others are an hour.
+
+    Fleets are in the order of a plan: one for each period, or by period and then by feeder area.
+    """
 
     served: float
     cost: float
@@ -15,8 +20,8 @@ class Evaluation:
 
     riders: Floats  # [period], who choose transit, before rejections
     feeder_riders: Floats  # [period], those of them who take a feeder at either end
-    waits: Floats  # [period], minutes for a feeder; zero with no fleet
-    utilisation: Floats  # [period], of the fleet (Eq. 11); zero with no fleet
+    waits: Floats  # [fleet], minutes for a feeder; zero with no fleet
+    utilisation: Floats  # [fleet], Eq. 11; zero with no fleet
 
     boardings: Floats  # [period, pattern]
     loads: Floats  # [period, pattern], on the fullest hop
@@ -27,6 +32,13 @@ class Evaluation:
 
     hop_loads: Floats  # [period, call], on board after each call of each direction
     stop_feeder_legs: Floats  # [period, stop], to and from the stop
+
+    fleet_legs: Floats = field(kw_only=True, default_factory=lambda: np.empty(0))  # [fleet]
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """Pickles of release 0.1 have no `fleet_legs`, and one fleet in each period."""
+        self.__dict__.update(state)
+        self.__dict__.setdefault("fleet_legs", self.feeder_legs.sum(axis=1))
 
     @property
     def value(self) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 from transitopt import _core
 from transitopt._util.threads import map_in_threads
 from transitopt._util.types import Floats
+from transitopt.assignment.areas.assignment import new_assignment
 from transitopt.assignment.evaluation import BenefitEvaluation, Evaluation
 from transitopt.assignment.feeder_wait import lone_approach_minutes
 from transitopt.assignment.period import Assignment, PeriodFlows, PeriodModel
@@ -46,17 +47,17 @@ class Evaluator:
         self, x: Floats, index: int, threads: int
     ) -> Iterator[tuple[Assignment, PeriodFlows]]:
         """One period of a plan, and the workspace that holds its journeys while the block lasts."""
-        frequency, fleet = self.network.split(x)
+        frequency, fleets = self.network.split(x)[0][index], self.network.fleets(x)[index]
         with self.workspace() as work:
-            work.route(self.periods(threads)[index], frequency[index], fleet[index] > 0, threads)
-            yield work, work.settle(float(fleet[index]))
+            work.route(self.periods(threads)[index], frequency, bool(fleets.any()), threads)
+            yield work, work.settle(fleets)
 
     @contextmanager
     def workspace(self) -> Iterator[Assignment]:
         try:
             work = self._idle.pop()
         except IndexError:
-            work = Assignment()
+            work = new_assignment(self.network)
         yield work
         self._idle.append(work)  # not after an error, when a thread may still be writing to it
 
@@ -96,8 +97,9 @@ class Evaluator:
             vehicle_hours=float((vehicles.sum(axis=1) * network.period_hours).sum()),
             riders=np.array([flow.riders for flow in flows]),
             feeder_riders=np.array([flow.feeder_riders for flow in flows]),
-            waits=np.array([flow.wait for flow in flows]),
-            utilisation=np.array([flow.utilisation for flow in flows]),
+            waits=np.concatenate([flow.waits for flow in flows]),
+            utilisation=np.concatenate([flow.utilisations for flow in flows]),
+            fleet_legs=np.concatenate([flow.fleet_legs for flow in flows]),
             boardings=np.array([flow.boardings for flow in flows]),
             loads=np.array([flow.loads for flow in flows]),
             feeder_legs=np.array([flow.feeder_legs for flow in flows]),

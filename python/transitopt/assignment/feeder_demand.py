@@ -11,7 +11,7 @@ from transitopt.assignment import logit
 
 # How far, in the utility of one leg, an expansion is used. Its error is then at most 3e-8 of
 # the total, far below what the tolerance of the wait stands for.
-_REACH_UTILITY = 0.08
+REACH_UTILITY = 0.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class FeederDemand:
         self._tables = tables
         self._steepness = steepness
         self._threads = threads
-        self._reach = _REACH_UTILITY / steepness
+        self._reach = REACH_UTILITY / steepness
         self._expansions: list[_Expansion] = []
 
     def __call__(self, leg_minutes: float) -> float:

@@ -13,16 +13,18 @@ from transitopt.settings import FeederSettings
 _Curve = tuple[float, float, float, float, float, float]
 
 
-def lone_approach_minutes(network: Network) -> float:
-    """The drive from a single vehicle, somewhere in the area that feeders serve, to a rider."""
+def lone_approach_minutes(network: Network) -> list[float]:
+    """By area, the drive to a rider from a single vehicle somewhere in the land that it serves."""
     feeders, places = network.settings.feeders, network.places
     if feeders.approach_factor == 0:
-        return 0.0
+        return [0.0] * network.area_count
     place_km2 = (zone_areas_km2(network) / np.diff(places.first))[places.zone]
-    km = feeders.approach_factor * math.sqrt(
-        place_km2[np.diff(network.feeder_links.first) > 0].sum()
+    fed_area = np.where(np.diff(network.feeder_links.first) > 0, network.place_area, -1)
+    km = (
+        feeders.approach_factor * math.sqrt(place_km2[fed_area == area].sum())
+        for area in range(network.area_count)
     )
-    return 60 * km * network.settings.journeys.circuity / feeders.speed_kmh
+    return [60 * each * network.settings.journeys.circuity / feeders.speed_kmh for each in km]
 
 
 def _curve(feeders: FeederSettings) -> _Curve:

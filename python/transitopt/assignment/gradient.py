@@ -11,46 +11,40 @@ import numpy as np
 from transitopt._util.threads import map_chunks
 from transitopt._util.types import Floats
 from transitopt.assignment import logit
-from transitopt.assignment.feeder_demand import FeederDemand
 from transitopt.assignment.feeder_wait import wait_slope_at
+from transitopt.assignment.leg_slopes import leg_slopes
 from transitopt.assignment.period import Assignment, PeriodFlows
-from transitopt.assignment.rejections import Shadow, refused_share
-from transitopt.assignment.route_choice import CallValues
+from transitopt.assignment.rejections import Shadow
+
+_ABSURD_UTILISATION = 1e100  # of a fleet so near zero that its slopes would overflow
 
 
 def period_gradient(
     work: Assignment,
     flows: PeriodFlows,
-    fleet: float,
+    fleets: Floats,
     shadow: Shadow | None = None,
     secant_minutes: float = 0.0,
-) -> tuple[Floats, float]:
-    """By frequency and by fleet, after `work.settle(fleet)` gave `flows`. It spends `work`.
+) -> tuple[Floats, Floats]:
+    """By frequency and by fleet, after `work.settle(fleets)` gave `flows`. It spends `work`.
 
     A shorter wait turns walkers into feeder riders, who gain nothing at first and fill the fleet.
     The derivative cannot see them, and so overrates vehicles. A secant of the fleet's load does.
     """
     period, threads, pairs = work.period, work.threads, len(work.riders)
     if shadow is None:
-        shadow = period.seats.shadow(flows.hop_loads, work.frequency, flows.feeder_rejections)
-    by_frequency = period.seats.relief(shadow)
-    refused = refused_share(flows.utilisation) * shadow.feeders
-    by_leg = -refused[period.network.patterns.call_pattern]
-    lost = CallValues(np.zeros(len(shadow.hop)), -shadow.hop, by_leg, by_leg)
-    served, in_feeder = work.riders, np.empty(pairs)
-    if lost.hop.any() or by_leg.any():
-        by_frequency += work.routes.value_slopes(
-            work.kinds, work.riders, flows.riders, lost, threads
+        shadow = period.seats.shadow(
+            flows.hop_loads, work.frequency, flows.feeder_rejections, flows.utilisations
         )
-        work.routes.sum_along(work.kinds, lost, threads, served)
-    else:
-        served[:] = 0
+    legs = leg_slopes(work, flows, shadow)
+    served, in_feeder = work.riders, np.empty(pairs)
+    by_sharing, counted_legs = legs.losses(served)
+    by_frequency = period.seats.relief(shadow) + by_sharing
 
-    wait = flows.wait if fleet > 0 else None
-    tables, leg_minutes = work.tables, work.leg_minutes(wait)
+    tables, leg_minutes = work.tables, work.leg_minutes(work.wait)
     # The benefit that counts is all of it times the share served. Until the end, its slopes are in
     # units of a rider's mean benefit.
-    benefit = work.benefit(wait) if flows.riders > 0 and flows.rider_worth > 0 else None
+    benefit = work.benefit(work.wait) if flows.riders > 0 and flows.rider_worth > 0 else None
     if benefit is not None:
         served -= flows.served / flows.riders
     chunks = map_chunks(
@@ -64,45 +58,48 @@ def period_gradient(
         by_minute = benefit.by_minute * (flows.served / benefit.dollars)
         served += by_minute
         chunks.append((float((by_minute * work.kinds).sum()), 0.0))
-    by_feeder_minute = by_fleet = 0.0
-    if 0 < flows.utilisation < math.inf:
+    by_feeder_minute, by_fleet = np.zeros((2, len(fleets)))
+    if flows.utilisation > 0:
         served_by_leg, in_feeder_by_leg = (math.fsum(parts) for parts in zip(*chunks, strict=True))
+        by_wait, load_by_wait = legs.by_waits(served, in_feeder, (served_by_leg, in_feeder_by_leg))
         if secant_minutes > 0:
-            load = FeederDemand(tables, period.steepness, threads)
-            change = load(leg_minutes + secant_minutes) - load(leg_minutes - secant_minutes)
-            in_feeder_by_leg = min(change / (2 * secant_minutes), in_feeder_by_leg)
-        by_feeder_minute, by_fleet = _through_the_fleet(
-            work, flows, fleet, shadow, served_by_leg, in_feeder_by_leg
+            unseen = legs.secant(secant_minutes) - load_by_wait.sum(axis=1)
+            load_by_wait += np.diag(np.minimum(unseen, 0))
+        by_feeder_minute, by_fleet = _through_the_fleets(
+            work, flows, fleets, counted_legs * shadow.fleets, by_wait, load_by_wait
         )
-    sizes = map_chunks(
-        lambda begin, end: logit.add_scaled(served, in_feeder, by_feeder_minute, begin, end),
-        pairs,
-        threads,
-    )
-    by_frequency += work.routes.cost_slopes(work.kinds, served, math.fsum(sizes), threads)
+    total = legs.add(served, in_feeder, by_feeder_minute)
+    by_frequency += work.routes.cost_slopes(work.kinds, served, total, threads)
     return by_frequency * flows.rider_worth, by_fleet * flows.rider_worth
 
 
-def _through_the_fleet(
+def _through_the_fleets(
     work: Assignment,
     flows: PeriodFlows,
-    fleet: float,
-    shadow: Shadow,
-    served_by_leg: float,
-    in_feeder_by_leg: float,
-) -> tuple[float, float]:
-    """What one more minute in feeders does to the riders served, and one more vehicle."""
-    utilisation, strain = flows.utilisation, max(flows.utilisation, 1)
-    by_utilisation = -float((flows.feeder_legs * shadow.feeders).sum()) / strain / strain
-    by_fleet = 0.0
-    if flows.wait == work.period.approach_minutes(fleet):
-        by_leg = served_by_leg + by_utilisation * work.utilisation(in_feeder_by_leg, fleet)
-        by_fleet = -by_leg * work.leg_minutes(flows.wait) / 2 / fleet
-    else:
-        leg_by_utilisation = work.leg_minutes(
-            wait_slope_at(utilisation, work.period.settings.feeders)
-        )
-        by_utilisation += served_by_leg * leg_by_utilisation
-        # A busier fleet has a longer wait, which sheds riders again: the fixed point damps it.
-        by_utilisation /= 1 - work.utilisation(in_feeder_by_leg * leg_by_utilisation, fleet)
-    return work.utilisation(by_utilisation, fleet), by_fleet - by_utilisation * utilisation / fleet
+    fleets: Floats,
+    counted_legs: Floats,
+    served_by_wait: Floats,
+    load_by_wait: Floats,
+) -> Floats:
+    """By area, what a minute more in feeders does to the riders served, and one more vehicle."""
+    period, slopes = work.period, np.zeros((2, len(fleets)))
+    busy = np.flatnonzero((flows.utilisations > 0) & (flows.utilisations < _ABSURD_UTILISATION))
+    fleet, utilisation, wait = fleets[busy], flows.utilisations[busy], flows.waits[busy]
+    by_minute = np.array([work.utilisation(1, size) for size in fleet.tolist()])
+    utilisation_by_wait = by_minute[:, None] * load_by_wait[np.ix_(busy, busy)]
+    drives = wait == [period.approach_minutes(fleets[area], area) for area in busy.tolist()]
+    curve = np.array([wait_slope_at(each, period.settings.feeders) for each in utilisation])
+    wait_by_utilisation = work.leg_minutes(1) * curve * ~drives
+    # A busier fleet has a longer wait, which sheds riders again: the fixed point damps it.
+    by_utilisation = np.linalg.solve(
+        np.eye(len(busy)) - wait_by_utilisation[:, None] * utilisation_by_wait.T,
+        wait_by_utilisation * served_by_wait[busy]
+        - counted_legs[busy] / np.maximum(utilisation, 1) ** 2,
+    )
+    by_wait = served_by_wait[busy] + by_utilisation @ utilisation_by_wait
+    by_nearness = drives * by_wait * work.leg_minutes(1) * wait / 2
+    slopes[:, busy] = (
+        by_utilisation * by_minute,
+        -(by_nearness + by_utilisation * utilisation) / fleet,
+    )
+    return slopes

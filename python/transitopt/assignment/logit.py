@@ -41,7 +41,7 @@ def _exp(x: float) -> float:
 
 
 @inlined
-def _shares(
+def transit_shares(
     minutes: float, car_even: float, carless_even: float, steepness: float
 ) -> tuple[float, float]:
     with_car, carless = steepness * (minutes - car_even), steepness * (minutes - carless_even)
@@ -131,7 +131,9 @@ def choose(
     total = by_feeder = in_feeder = 0.0
     for pair in range(len(none)):
         cost, legs = _cheapest(none[pair], one[pair], two[pair], leg_minutes)
-        car_share, carless_share = _shares(cost, car_even[pair], carless_even[pair], steepness)
+        car_share, carless_share = transit_shares(
+            cost, car_even[pair], carless_even[pair], steepness
+        )
         flow = car[pair] * car_share + carless[pair] * carless_share
         kinds[pair] = np.uint8(np.int32(legs))
         riders[pair] = flow
@@ -149,14 +151,18 @@ def minutes_in_feeders(table: Floats, steepness: float, leg_minutes: float) -> f
     in_feeder = 0.0
     for pair in range(len(none)):
         cost, legs = _cheapest(none[pair], one[pair], two[pair], leg_minutes)
-        car_share, carless_share = _shares(cost, car_even[pair], carless_even[pair], steepness)
+        car_share, carless_share = transit_shares(
+            cost, car_even[pair], carless_even[pair], steepness
+        )
         flow = car[pair] * car_share + carless[pair] * carless_share
         in_feeder += flow * _by_legs(legs, one_ride[pair], two_ride[pair])
     return in_feeder
 
 
 @inlined
-def _derivatives(trips: float, share: float) -> tuple[float, float, float, float, float, float]:
+def rider_derivatives(
+    trips: float, share: float
+) -> tuple[float, float, float, float, float, float]:
     """Riders and their first five derivatives by the utility of transit."""
     spread = share - share * share
     odd = trips * spread
@@ -199,9 +205,9 @@ def expand_minutes_in_feeders(
         switches[pair] = legs != fewest_legs
         ride = _by_legs(legs, one_ride[pair], two_ride[pair])
         ride = ride if legs == fewest_legs else 0.0
-        shares = _shares(cost + legs * reach, car_even[pair], carless_even[pair], steepness)
-        a = _derivatives(car[pair] * ride, shares[0])
-        b = _derivatives(carless[pair] * ride, shares[1])
+        shares = transit_shares(cost + legs * reach, car_even[pair], carless_even[pair], steepness)
+        a = rider_derivatives(car[pair] * ride, shares[0])
+        b = rider_derivatives(carless[pair] * ride, shares[1])
         square = legs * legs
         fourth = square * square
         s0 += a[0] + b[0]
@@ -253,7 +259,7 @@ def slopes_by_minute(
     served_by_leg = in_feeder_by_leg = 0.0
     for pair in range(len(none)):
         cost, legs = _cheapest(none[pair], one[pair], two[pair], leg_minutes)
-        a, b = _shares(cost, car_even[pair], carless_even[pair], steepness)
+        a, b = transit_shares(cost, car_even[pair], carless_even[pair], steepness)
         slope = -steepness * (car[pair] * a * (1 - a) + carless[pair] * b * (1 - b))
         served_slope = slope * (1 + served[pair])
         feeder_slope = slope * _by_legs(legs, one_ride[pair], two_ride[pair])

@@ -25,6 +25,8 @@ def needed_bytes(network: Network, threads: int) -> float:
     else:
         search = 70 * max(columns) + 32 * stations * places + (places + stations) * calls
         search += threads * 2000 * calls
+    if network.area_count > 1:  # four journeys for each pair, and the areas of its ends
+        search += 90 * max(columns) + 8 * sum(columns)
     periods = sum(48 * count + graph for count in columns)
     return float(_INTERPRETER_BYTES + 28 * stored_pairs + periods + search)
 

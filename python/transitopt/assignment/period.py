@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from transitopt._util.threads import map_chunks
-from transitopt._util.types import Floats, Offsets
+from transitopt._util.types import Floats, Indices, Offsets
 from transitopt.assignment import logit
 from transitopt.assignment.cheapest import CheapestRouter
 from transitopt.assignment.feeder_demand import FeederDemand
@@ -24,7 +24,7 @@ from transitopt.settings import Settings
 # A market of more pairs than this gets the first guess of its wait from a sample.
 LARGE_MARKET = 1 << 16
 _SAMPLE_PAIRS = 1 << 13
-_GUESS_MINUTES = 0.05
+GUESS_MINUTES = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +34,10 @@ class PeriodModel:
     network: Network
     router: Router
     seats: Seats
-    lone_approach_minutes: float  # the least wait for a fleet of one
+    lone_approach_minutes: list[float]  # by area, the least wait for a fleet of one
 
     @classmethod
-    def of(cls, network: Network, index: int, engine: str, approach: float) -> "PeriodModel":
+    def of(cls, network: Network, index: int, engine: str, approach: list[float]) -> "PeriodModel":
         kind = CheapestRouter if has_single_journeys(network) else StrategyRouter
         router = kind.of(network, index, market_of(network, network.demand[index]), engine)
         return cls(network, router, Seats(network, index), approach)
@@ -62,8 +62,14 @@ class PeriodModel:
         trips = self.market.table[:2].sum(axis=0)
         return self.market.sample(trips, _SAMPLE_PAIRS, offset=0.5)
 
-    def approach_minutes(self, fleet: float) -> float:
-        return self.lone_approach_minutes / math.sqrt(fleet)
+    @cached_property
+    def end_areas(self) -> Indices:
+        """Of each column's origin and destination. The number of areas stands for none."""
+        area = self.network.place_area % np.int32(self.network.area_count + 1)
+        return np.stack((area[self.market.origin], area[self.market.destination]))
+
+    def approach_minutes(self, fleet: float, area: int = 0) -> float:
+        return self.lone_approach_minutes[area] / math.sqrt(fleet)
 
 
 def market_of(network: Network, demand: Demand) -> Market:
@@ -77,8 +83,9 @@ class PeriodFlows:
     riders: float
     feeder_riders: float
     feeder_minutes: float
-    wait: float
-    utilisation: float
+    waits: Floats  # by area, as are the next two
+    utilisations: Floats
+    fleet_legs: Floats
     boardings: Floats
     loads: Floats
     feeder_legs: Floats
@@ -87,6 +94,16 @@ class PeriodFlows:
     hop_loads: Floats
     call_feeder_legs: Floats
     rider_worth: float = 1.0  # what the objective gives for a served rider
+
+    @property
+    def wait(self) -> float:
+        """The longest."""
+        return float(self.waits.max())
+
+    @property
+    def utilisation(self) -> float:
+        """The highest."""
+        return float(self.utilisations.max())
 
     @property
     def rejections(self) -> Floats:
@@ -110,11 +127,18 @@ class Assignment:
 
     def __init__(self) -> None:
         self.scratch = Scratch()
+        self.wait: float | None = None  # that `minutes` lack, once settled; None with no fleet
         self._floats = np.empty(0)
         self._bytes = np.empty(0, np.uint8)
 
     def route(self, period: PeriodModel, frequency: Floats, feeders: bool, threads: int) -> None:
         """Find each pair's best ways with 0, 1 and 2 feeder legs (Eq. 8)."""
+        self._prepare(period, frequency, threads)
+        self.routes = period.router.search(
+            self.scratch, frequency, feeders, threads, self.minutes, self.feeder_minutes
+        )
+
+    def _prepare(self, period: PeriodModel, frequency: Floats, threads: int) -> None:
         pairs = len(period.market)
         if len(self._bytes) < pairs:
             self._floats, self._bytes = np.empty(6 * pairs), np.empty(pairs, np.uint8)
@@ -122,18 +146,28 @@ class Assignment:
         self.minutes, self.feeder_minutes, self.riders = rows[:3], rows[3:5], rows[5]
         self.kinds = self._bytes[:pairs]
         self.period, self.frequency, self.threads = period, frequency, threads
-        self.routes = period.router.search(
-            self.scratch, frequency, feeders, threads, self.minutes, self.feeder_minutes
-        )
+
+    def for_market(self, market: Market) -> "Assignment":
+        """After `settle`, a new workspace with the journeys of other pairs at the same waits."""
+        work = type(self)()
+        period = self.period.for_market(market)
+        work.route(period, self.frequency, self.wait is not None, self.threads)
+        work.wait = self.wait
+        return work
 
     @property
     def tables(self) -> tuple[Floats, Floats, Floats]:
         return self.minutes, self.feeder_minutes, self.period.market.table
 
-    def settle(self, fleet: float) -> PeriodFlows:
-        """The flows with this fleet. Unless it is zero, the routes must include feeders."""
-        wait = self.find_wait(fleet) if fleet > 0 else None
+    def settle(self, fleets: float | Floats) -> PeriodFlows:
+        """The flows with these fleets, by area. Unless all are zero, routes must have feeders."""
+        fleet = float(np.sum(fleets))
+        self.wait = wait = self.find_wait(fleet) if fleet > 0 else None
         return self.load(wait, fleet, self.choose(wait))
+
+    def share_out(self, vehicles: float) -> Floats:
+        """Fleets of this size in all that would be equally busy, by area."""
+        return np.array([vehicles])
 
     def leg_minutes(self, wait: float | None) -> float:
         return math.inf if wait is None else self.period.settings.journeys.wait_weight * wait
@@ -176,7 +210,7 @@ class Assignment:
         )
         return solve(
             FeederDemand(self.tables, period.steepness, self.threads),
-            solve_in_full(sampled, _GUESS_MINUTES),
+            solve_in_full(sampled, GUESS_MINUTES),
             feeders.wait_tolerance_minutes,
         )
 
@@ -196,25 +230,24 @@ class Assignment:
         """Load the chosen riders (Eq. 9), and count those turned away (Eq. 12 and 13)."""
         seats, by_pattern = self.period.seats, self.period.network.patterns.sum_calls
         riders, feeder_riders, feeder_minutes = totals
-        boardings, on_board, legs, _ = self.routes.load(
-            self.kinds, self.riders, riders, self.threads
-        )
+        loaded = self.routes.load(self.kinds, self.riders, riders, self.threads)
         utilisation = self.utilisation(feeder_minutes, fleet) if fleet > 0 else 0.0
-        feeder_legs = by_pattern(legs)
+        feeder_legs = by_pattern(loaded.feeder_legs)
         benefit = self.benefit(wait)
         return PeriodFlows(
             riders=riders,
             feeder_riders=feeder_riders,
             feeder_minutes=feeder_minutes,
-            wait=wait or 0.0,
-            utilisation=utilisation,
-            boardings=by_pattern(boardings),
-            loads=seats.loads(on_board),
+            waits=np.array([wait or 0.0]),
+            utilisations=np.array([utilisation]),
+            fleet_legs=feeder_legs.sum(keepdims=True),
+            boardings=by_pattern(loaded.boardings),
+            loads=seats.loads(loaded.hop_loads),
             feeder_legs=feeder_legs,
-            transit_rejections=seats.rejections(on_board, self.frequency),
+            transit_rejections=seats.rejections(loaded.hop_loads, self.frequency),
             feeder_rejections=refused_share(utilisation) * feeder_legs,
-            hop_loads=on_board,
-            call_feeder_legs=legs,
+            hop_loads=loaded.hop_loads,
+            call_feeder_legs=loaded.feeder_legs,
             rider_worth=benefit.dollars / riders if benefit and riders > 0 else 1.0,
         )
 

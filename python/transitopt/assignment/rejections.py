@@ -17,6 +17,7 @@ class Shadow:
 
     hop: Floats  # by call
     feeders: Floats  # by pattern
+    fleets: Floats  # by area, a factor of `feeders`
 
 
 class Seats:
@@ -49,7 +50,9 @@ class Seats:
         combine = np.add if self.sums_sequences else np.maximum
         return np.asarray(combine.reduceat(excess, self._patterns.first_sequence[:-1]))
 
-    def shadow(self, hop_loads: Floats, frequency: Floats, feeder_rejections: Floats) -> Shadow:
+    def shadow(
+        self, hop_loads: Floats, frequency: Floats, feeder_rejections: Floats, utilisations: Floats
+    ) -> Shadow:
         """The model's own: the greater kind of rejection counts, and the first of equal hops."""
         patterns, excess = self._patterns, self.excess(hop_loads, frequency)
         overfull = self.rejections(hop_loads, frequency) > feeder_rejections
@@ -61,7 +64,8 @@ class Seats:
             ):
                 begin, end = patterns.first_call[sequence : sequence + 2]
                 hop[begin + hop_loads[begin:end].argmax()] = 1
-        return Shadow(hop, (~overfull & (feeder_rejections > 0)).astype(np.float64))
+        feeders = ~overfull & (feeder_rejections > 0)
+        return Shadow(hop, feeders.astype(np.float64), (utilisations > 1).astype(np.float64))
 
     def relief(self, shadow: Shadow) -> Floats:
         """By pattern, the rejections that one more departure an hour takes away."""

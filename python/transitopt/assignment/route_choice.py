@@ -74,7 +74,10 @@ class Router(Protocol):
         minutes: Floats,
         feeder_minutes: Floats,
     ) -> Routes:
-        """Fill the tables that `logit` describes. The result lasts until the scratch is reused."""
+        """Fill the tables that `logit` describes, or the longer ones of `areas.kernels`.
+
+        The result lasts until the scratch is reused.
+        """
 
 
 def has_single_journeys(network: Network) -> bool:

@@ -16,6 +16,7 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 @click.option("--omx", type=_FILE, help="Journey costs and transit riders between zones, as OMX.")
 @click.option("--loads", type=_FILE, help="Loads on each hop, as CSV.")
 @click.option("--table", type=_FILE, help="Routes, before and after, as .csv or .xlsx.")
+@click.option("--areas", type=_FILE, help="Fleets and waits by feeder area, as .csv or .xlsx.")
 @click.option("--clockface", is_flag=True, help="Export RUN/clockface.csv, not RUN/plan.csv.")
 def command(
     folder: Path,
@@ -26,6 +27,7 @@ def command(
     omx: Path | None,
     loads: Path | None,
     table: Path | None,
+    areas: Path | None,
     clockface: bool,
 ) -> None:
     """Export a run's plan for other software.
@@ -39,6 +41,7 @@ def command(
         "omx": omx,
         "loads": loads,
         "table": table,
+        "areas": areas,
     }
     paths = {kind: path for kind, path in named.items() if path is not None}
     if timetable and gtfs is None:

@@ -11,6 +11,7 @@ from transitopt.constraints.changed_routes import CHANGES_SOURCE, RouteChanges
 from transitopt.constraints.least_service import least_service
 from transitopt.constraints.requirements import Requirements
 from transitopt.constraints.rules import TOLERANCE, Rules
+from transitopt.network.layout import fleet_place
 from transitopt.network.parts import Network
 
 
@@ -95,8 +96,8 @@ class Limits(Requirements):
 
     def _broken_fleets(self, fleet: Floats, whole_vehicles: bool) -> Iterator[str]:
         most = self.network.settings.feeders.max_fleet
-        for period, size in zip(self.network.periods, fleet, strict=True):
-            described = f"the fleet in {period.name!r} is {size:,g}"
+        for index, size in enumerate(fleet):
+            described = f"the fleet {fleet_place(self.network, index)} is {size:,g}"
             if size > most * (1 + TOLERANCE):
                 yield f"{described}, but feeders.max_fleet allows at most {most:,g}"
             if whole_vehicles and size != round(size):

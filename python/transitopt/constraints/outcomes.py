@@ -8,6 +8,7 @@ from transitopt._util.types import Flags, Floats
 from transitopt.assignment.evaluation import Evaluation
 from transitopt.assignment.feeder_wait import utilisation_at, wait_at
 from transitopt.constraints.limits import Limits
+from transitopt.network.layout import fleet_place
 
 LOAD_SOURCE, WAIT_SOURCE = "policy.max_load_factor", "policy.max_feeder_wait_minutes"
 LOAD_ELASTICITY = 0.4
@@ -65,9 +66,9 @@ class Outcomes:
                 f"{self._factors[period, pattern]:.4g}, but {LOAD_SOURCE} allows "
                 f"{self._most_load:g}"
             )
-        for period in np.flatnonzero(slow):
+        for fleet in np.flatnonzero(slow):
             yield (
-                f"the wait for a feeder in {limits.network.periods[period].name!r} is "
-                f"{self._day.waits[period]:.4g} minutes, but {WAIT_SOURCE} allows "
+                f"the wait for a feeder {fleet_place(limits.network, int(fleet))} is "
+                f"{self._day.waits[fleet]:.4g} minutes, but {WAIT_SOURCE} allows "
                 f"{self._most_wait:g}"
             )

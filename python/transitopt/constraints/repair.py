@@ -56,13 +56,13 @@ def _can_grow(limits: Limits, x: Floats) -> bool:
     full = limits.capped_vehicles(x) >= limits.most_vehicles * (1 - TOLERANCE)
     capped = limits.cap_vehicles[full].any(axis=0)
     growing = (x > 0) & (x < limits.upper) & (limits.unit_cost > 0) & ~capped
-    return bool(growing[: -len(limits.network.periods)].any())
+    return bool(growing[: limits.network.fleet_entries.start].any())
 
 
 def _affordable_floor(limits: Limits, wish: Floats) -> Floats:
     """The service that the rules need, then the fleet, then the most frequent patterns that fit."""
     floor = limits.least_plan.copy()
-    fleets = slice(-len(limits.network.periods), None)
+    fleets = limits.network.fleet_entries
     spare = max(limits.budget * _AIM - limits.cost(floor), 0)
     fleet_dollars = wish[fleets] * limits.unit_cost[fleets]
     shrink = spare / fleet_dollars.sum() if fleet_dollars.sum() > spare else 1

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from transitopt._util.types import Flags, Floats
-from transitopt.constraints.costs import join, unit_cost, unit_vehicles, vehicle_cost
+from transitopt.constraints.costs import unit_cost, unit_vehicles, vehicle_cost
 from transitopt.constraints.coverage import coverage_source, required_coverage
 from transitopt.constraints.rules import COVERAGE_SOURCE, TOLERANCE, Rules
 from transitopt.network.parts import Network
@@ -18,19 +18,17 @@ class Requirements:
     decision vector, and are read-only.
     """
 
-    join = staticmethod(join)
-
     def __init__(self, network: Network, rules: Rules | None = None) -> None:
-        self.network = network
+        self.network, self.join = network, network.join
         self.rules = rules or Rules(network)
         self.cycle_hours = network.cycle_hours
         self._vehicle_cost = vehicle_cost(network)
         self._unit_vehicles = unit_vehicles(network)
         self.unit_cost = unit_cost(network)
-        self.baseline = join(network.patterns.baseline_frequency, 0)
-        self.lower = join(self.rules.lowest.frequency, 0)
-        self.upper = join(self.rules.highest.frequency, network.settings.feeders.max_fleet)
-        self.min_running = join(self.rules.lowest_running.frequency, 0)
+        self.baseline = self.join(network.patterns.baseline_frequency, 0)
+        self.lower = self.join(self.rules.lowest.frequency, 0)
+        self.upper = self.join(self.rules.highest.frequency, network.settings.feeders.max_fleet)
+        self.min_running = self.join(self.rules.lowest_running.frequency, 0)
         self.budget = network.settings.service.budget(self.cost(self.baseline))
         self.vehicle_caps = tuple(self.rules.caps)
         self.cap_vehicles = self._cap_vehicles()  # [cap, entry], for one unit of the entry
@@ -72,7 +70,7 @@ class Requirements:
     def spending(self, x: Floats, whole_vehicles: bool = False) -> Floats:
         """Dollars a day in each period."""
         shape = self.cycle_hours.shape
-        period = join(np.indices(shape)[0], np.arange(shape[0], dtype=np.float64))
+        period = self.join(np.indices(shape)[0], np.arange(shape[0], dtype=np.float64))
         return np.array([self.cost(x * (period == k), whole_vehicles) for k in range(shape[0])])
 
     def capped_vehicles(self, x: Floats) -> Floats:
@@ -86,7 +84,7 @@ class Requirements:
 
     def floor(self, running: Flags) -> Floats:
         """The least plan in which the patterns `running`, by period, still run."""
-        return np.maximum(self.lower, self.min_running * join(running, 0))
+        return np.maximum(self.lower, self.min_running * self.join(running, 0))
 
     def cover(self, running: Flags) -> Flags:
         """Add patterns to those `running` until the coverage rule holds."""

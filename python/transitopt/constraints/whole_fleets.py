@@ -15,9 +15,9 @@ def with_whole_fleets(limits: Limits, x: Floats) -> Floats:
     _, whole_fleet = limits.network.split(whole)
     np.floor(fleet, out=whole_fleet)
     fraction, most = fleet - whole_fleet, limits.network.split(limits.upper)[1]
-    for period in np.argsort(-fraction, kind="stable"):
-        if fraction[period] >= 0.5 and whole_fleet[period] + 1 <= most[period]:
-            whole_fleet[period] += 1
+    for each in np.argsort(-fraction, kind="stable"):
+        if fraction[each] >= 0.5 and whole_fleet[each] + 1 <= most[each]:
+            whole_fleet[each] += 1
             if limits.cost(whole) > limits.budget:
-                whole_fleet[period] -= 1
+                whole_fleet[each] -= 1
     return whole

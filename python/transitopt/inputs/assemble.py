@@ -10,6 +10,7 @@ from transitopt.inputs.basemap import read_basemap
 from transitopt.inputs.bounds import require_memory
 from transitopt.inputs.demand import read_demand
 from transitopt.inputs.drives import Drives
+from transitopt.inputs.feeder_areas import areas_of
 from transitopt.inputs.findings import Findings, summarise
 from transitopt.inputs.gtfs import read_gtfs
 from transitopt.inputs.outside import holds_of_empty_runs, holds_outside_zones
@@ -21,6 +22,7 @@ from transitopt.inputs.zones.zone_file import read_zones
 from transitopt.inputs.zones.zone_points import zone_points
 from transitopt.network.links import make_links
 from transitopt.network.parts import Network
+from transitopt.network.stations import feeder_stops
 
 _WORKING_BYTES_A_PAIR = 80  # about ten dense matrices are alive at the peak
 _STORED_BYTES_A_PAIR = 28
@@ -32,7 +34,8 @@ def build_network(
     path = Path(scenario_path)
     scenario, remarks = read_scenario(path), Remarks()
     zone_path, sheet_name = locate_part(path, scenario.zones.file)
-    zone_file = read_zones(zone_path, sheet_name, scenario.zones, remarks.repairs)
+    area_columns = [area.column for area in scenario.feeder_areas if area.column]
+    zone_file = read_zones(zone_path, sheet_name, scenario.zones, remarks.repairs, area_columns)
     zones, groups = zone_file.zones, read_groups(zone_file, remarks.repairs)
     periods = tuple(inputs.period for inputs in scenario.periods)
     bytes_a_pair = _WORKING_BYTES_A_PAIR + _STORED_BYTES_A_PAIR * len(periods)
@@ -45,11 +48,13 @@ def build_network(
 
     feeds = [locate(path, feed) for feed in scenario.network.gtfs]
     try:
+        areas = areas_of(scenario.feeder_areas, zones.ids, zone_file.texts)
         proposed_ids = [proposal.id for proposal in scenario.proposals]
         date, rules = scenario.network.date, scenario.network.line_rules
         timetable = read_gtfs(feeds, date, periods, scenario.modes, rules, proposed_ids)
         timetable = with_proposals(timetable, path, scenario)
-    except SettingError as error:  # the scenario names what no feed has
+        feeder_stops(scenario.feeders, timetable.modes, timetable.stops, timetable.patterns)
+    except SettingError as error:  # the scenario names what no file has
         raise input_error(path, error.cause, f"key {error.key}") from None
     remarks.repairs.extend(timetable.remarks)
     remarks.warnings.extend(timetable.warnings)
@@ -63,7 +68,13 @@ def build_network(
     points = zone_points(path, zone_file, remarks)
     places = points or zones
     links = make_links(
-        settings, timetable.modes, timetable.stops, places, timetable.patterns, timetable.transfers
+        settings,
+        timetable.modes,
+        timetable.stops,
+        places,
+        timetable.patterns,
+        timetable.transfers,
+        areas,
     )
     network = Network(
         settings=settings,
@@ -87,6 +98,7 @@ def build_network(
         groups=groups,
         name=scenario.name,
         currency=scenario.currency.strip(),
+        feeder_areas=areas,
     )
     holds = holds_outside_zones(network) if scenario.network.outside_zones == "hold" else ()
     if scenario.network.variants == "keep":

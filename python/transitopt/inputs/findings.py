@@ -47,7 +47,8 @@ class Findings:
 
 def summarise(network: Network, remarks: Remarks) -> Findings:
     periods = tuple(_period_summary(network, index) for index in range(len(network.periods)))
-    warnings = remarks.warnings + _service_warnings(network) + proposal_warnings(network)
+    warnings = remarks.warnings + _service_warnings(network)
+    warnings += proposal_warnings(network) + _area_warnings(network)
     for period in periods:
         if not period.vehicles:
             warnings.append(f"In {period.name}, nothing runs today.")
@@ -104,6 +105,17 @@ def _share_between(demand: Demand, places: Points, is_linked: Flags) -> float:
     zone_share = np.bincount(places.zone, places.weight * is_linked)
     reached = zone_share[demand.origin] * zone_share[demand.destination]
     return float(demand.trips @ reached / (demand.trips.sum() or 1))
+
+
+def _area_warnings(network: Network) -> list[str]:
+    fed = network.place_area[np.diff(network.feeder_links.first) > 0]
+    return [
+        f"No zone of the feeder area {name!r} has a station beyond a walk and within "
+        f"{network.settings.feeders.range_km:g} km, so its fleet would carry nobody. "
+        "feeders.hubs can name bus stops for it to serve."
+        for area, name in enumerate(network.feeder_areas.names if network.feeder_areas else ())
+        if area not in fed
+    ]
 
 
 def _service_warnings(network: Network) -> list[str]:

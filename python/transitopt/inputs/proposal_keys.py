@@ -25,11 +25,8 @@ class Proposal(Checked):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for key in ("id", "name"):
-            text = getattr(self, key)
-            if text is not None and (not text or text != text.strip() or min(text) < " "):
-                cause = f"must be a line of text with no space at its ends, not {text!r}"
-                raise SettingError(key, cause)
+        self.require_line("id")
+        self.require_line("name")
         if self.gtfs is None:
             self._check_stops()
             return

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from transitopt._util.checked import Checked, SettingError, above, at_least, between, one_of
 from transitopt.errors import input_error
+from transitopt.inputs.area_keys import AreaInputs
 from transitopt.inputs.bounds import MAX_RANGE_KM
 from transitopt.inputs.gtfs import LineRules
 from transitopt.inputs.modes import ModeRule
@@ -139,6 +140,7 @@ class Scenario(Settings):
     periods: tuple[PeriodInputs, ...]
     modes: tuple[ModeRule, ...] = ()
     proposals: tuple[Proposal, ...] = ()
+    feeder_areas: tuple[AreaInputs, ...] = ()
     driving: DrivingInputs = field(default_factory=DrivingInputs)
     gravity: GravityInputs | None = None
     calibration: CalibrationInputs | None = None

@@ -27,7 +27,8 @@ class Model:
     """A city, ready to evaluate plans. Get one from `load` or `from_arrays`.
 
     A plan `x` holds the frequencies of all patterns in the first period, then in the next, and so
-    on, and then a fleet for each period. A model never changes, and threads can share it.
+    on, and then the fleets: one for each period, or one for each feeder area in each period in
+    turn. A model never changes, and threads can share it.
     """
 
     def __init__(
@@ -48,6 +49,12 @@ class Model:
     @property
     def period_names(self) -> list[str]:
         return [period.name for period in self._problem.network.periods]
+
+    @property
+    def area_names(self) -> list[str]:
+        """Of the feeder areas. With none, one fleet serves all zones."""
+        areas = self._problem.network.feeder_areas
+        return list(areas.names) if areas else []
 
     @property
     def zone_ids(self) -> list[str]:

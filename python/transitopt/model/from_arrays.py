@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 from transitopt._util.checked import Checked, suggestion
 from transitopt._util.types import Floats
 from transitopt.errors import InputError
+from transitopt.inputs.area_keys import AreaInputs
+from transitopt.inputs.feeder_areas import areas_of
 from transitopt.inputs.modes import DEFAULT_MODES, default_mode
 from transitopt.model.facade import Model
 from transitopt.network.links import make_links
@@ -28,6 +30,7 @@ _BUS_ROUTE_TYPE = 3
 class _Tables(Checked):
     settings: Settings
     modes: tuple[Mode, ...]
+    feeder_areas: tuple[AreaInputs, ...]
 
 
 def from_arrays(
@@ -44,6 +47,7 @@ def from_arrays(
     modes: Sequence[Mapping[str, Any]] = (),
     settings: Settings | Mapping[str, Any] | None = None,
     threads: int | None = None,
+    feeder_areas: Sequence[Mapping[str, Any]] = (),
 ) -> Model:
     """Build a model. A wrong argument raises `InputError`, which names it.
 
@@ -52,8 +56,11 @@ def from_arrays(
     `drive_minutes` and `drive_km` are [period, origin, destination], or one matrix for all periods.
     `modes` add to the default ones or replace them, each such as ``{"name": "ferry", "capacity":
     300, "dollars_per_hour": 900, "feeders": True}``. `settings` are the tables of a scenario file.
+    Each of `feeder_areas` is such as ``{"name": "North", "zones": [0, 3, 4]}``.
     """
-    tables = _Tables.from_table({"settings": settings or {}, "modes": modes})
+    tables = _Tables.from_table(
+        {"settings": settings or {}, "modes": modes, "feeder_areas": feeder_areas}
+    )
     settings = tables.settings
     periods = _periods(period_hours)
     stop_ids, stop_lon, stop_lat = _places(stops, "stops")
@@ -74,7 +81,8 @@ def from_arrays(
         checked_numbers(drive_minutes, "drive_minutes", shape, high=np.inf),
         checked_numbers(drive_km, "drive_km", shape, high=np.inf),
     )
-    links = make_links(settings, used_modes, all_stops, all_zones, patterns)
+    areas = areas_of(tables.feeder_areas, zone_ids, _no_column)
+    links = make_links(settings, used_modes, all_stops, all_zones, patterns, areas=areas)
     if not (len(links["walk_links"].stop) or len(links["feeder_links"].stop)):
         raise InputError("no zone is near a stop; both take longitude and latitude, in that order")
     network = Network(
@@ -88,9 +96,14 @@ def from_arrays(
         demand=tuple(map(_demand, *matrices)),
         walk_links=links["walk_links"],
         feeder_links=links["feeder_links"],
+        feeder_areas=areas,
         transfer_links=links["transfer_links"],
     )
     return Model(network, threads=threads)
+
+
+def _no_column(column: str) -> Sequence[str]:
+    raise InputError(f"feeder_areas: arrays have no column {column!r}; list each area's zones")
 
 
 def _periods(period_hours: Mapping[str, float]) -> tuple[Period, ...]:

@@ -106,31 +106,28 @@ class Problem:
 
     def value_and_gradient(self, x: Floats) -> tuple[float, Floats]:
         network, gradient, all_flows = self.network, np.zeros(len(x)), []
-        by_frequency, by_fleet = network.split(gradient)
-        for index, fleet in enumerate(network.split(x)[1].tolist()):
+        by_frequency, by_fleet = network.split(gradient)[0], network.fleets(gradient)
+        for index, fleets in enumerate(network.fleets(x)):
             with self.evaluator.settled(x, index, self.threads) as (work, flows):
-                by_frequency[index], by_fleet[index] = period_gradient(work, flows, fleet)
+                by_frequency[index], by_fleet[index] = period_gradient(work, flows, fleets)
             all_flows.append(flows)
         by_frequency *= network.period_hours[:, None]
-        by_fleet *= network.period_hours
+        by_fleet *= network.period_hours[:, None]
         return self.evaluator.value(all_flows), gradient
 
     def journey_minutes(self, x: Floats, period_index: int) -> Floats:
-        has_fleet = self.network.split(x)[1][period_index] > 0
-        with self.evaluator.settled(x, period_index, self.threads) as (work, flows):
-            return breakdown.zone_minutes(work, flows.wait if has_fleet else None)
+        with self.evaluator.settled(x, period_index, self.threads) as (work, _):
+            return breakdown.zone_minutes(work)
 
     def pair_outcome(self, x: Floats, period_index: int) -> PairOutcome:
-        has_fleet = self.network.split(x)[1][period_index] > 0
-        with self.evaluator.settled(x, period_index, self.threads) as (work, flows):
-            demand = self.network.demand[period_index]
-            return breakdown.pair_outcome(work, flows.wait if has_fleet else None, demand)
+        with self.evaluator.settled(x, period_index, self.threads) as (work, _):
+            return breakdown.pair_outcome(work, self.network.demand[period_index])
 
     def pattern_demand(self, x: Floats) -> PatternDemand:
         all_flows, by_period = [], []
-        for index, fleet in enumerate(self.network.split(x)[1]):
+        for index in range(len(self.network.periods)):
             with self.evaluator.settled(x, index, self.threads) as (work, flows):
-                by_period.append(breakdown.demand_by_legs(work, fleet > 0))
+                by_period.append(breakdown.demand_by_legs(work))
             all_flows.append(flows)
         evaluation = self.evaluator.evaluation(x, all_flows, self.limits.cost(x))
         return PatternDemand(evaluation, *(np.array(part) for part in zip(*by_period, strict=True)))

@@ -1,4 +1,4 @@
-"""Checking the decision vectors that callers hand in."""
+"""Checking the decision vectors that callers hand in, and naming their entries."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,10 +16,11 @@ def checked_plans(
     """A private copy of `x`. The flags allow rows of plans, and entries below zero."""
     plans = np.array(x, dtype=np.float64, order="C")
     periods, patterns = len(network.periods), len(network.patterns.ids)
-    length = periods * (patterns + 1)
+    length = periods * (patterns + network.area_count)
     if plans.ndim not in ((1, 2) if batch else (1,)) or plans.shape[-1] != length:
+        fleets = "a fleet" if network.area_count == 1 else f"{network.area_count} fleets"
         raise ValueError(
-            f"a plan has {length} entries ({patterns} frequencies and a fleet for each of "
+            f"a plan has {length} entries ({patterns} frequencies and {fleets} for each of "
             f"{periods} periods), but x has shape {plans.shape}"
         )
     sound = (np.abs(plans) < _ABSURD) & (negative | (plans >= 0))
@@ -37,9 +38,22 @@ def _entry_name(network: Network, entry: int) -> str:
     period, pattern = divmod(entry, len(network.patterns.ids))
     if period < len(network.periods):
         subject = f"the frequency of {network.patterns.ids[pattern]!r}"
-    else:
-        subject, period = "the fleet", entry - len(network.periods) * len(network.patterns.ids)
-    return f"{subject} in {network.periods[period].name!r}"
+        return f"{subject} in {network.periods[period].name!r}"
+    fleet = entry - len(network.periods) * len(network.patterns.ids)
+    return f"the fleet {fleet_place(network, fleet)}"
+
+
+def fleet_place(network: Network, fleet: int) -> str:
+    """Such as "in 'peak'" or "of 'North' in 'peak'". Fleets are counted as they lie in a plan."""
+    period, area = divmod(fleet, network.area_count)
+    where = f"of {network.feeder_areas.names[area]!r} " if network.feeder_areas else ""
+    return f"{where}in {network.periods[period].name!r}"
+
+
+def by_area(network: Network, label: str) -> list[str]:
+    """The label for each of a period's fleets, with its area's name where it has one."""
+    areas = network.feeder_areas
+    return [f"{label}: {name}" for name in areas.names] if areas else [label]
 
 
 def period_index(network: Network, period: int | str) -> int:

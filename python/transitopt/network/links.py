@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from transitopt._util.types import Flags, Floats, Indices, Offsets
+from transitopt.network.feeder_areas import FeederAreas
 from transitopt.network.given_transfers import GivenTransfers
 from transitopt.network.parts import Links, Mode, Network, Patterns, Points, Stops, Zones
+from transitopt.network.stations import feeder_stops
 from transitopt.network.validation import check_route_choice
 from transitopt.settings import JourneySettings, Settings
 
@@ -39,18 +41,22 @@ def make_links(
     zones: Zones | Points,
     patterns: Patterns,
     given: GivenTransfers | None = None,
+    areas: FeederAreas | None = None,
 ) -> dict[str, Links]:
     """The three link fields of a `Network`."""
     journeys = settings.journeys
     radius_km = journeys.earth_radius_km
-    fed_patterns = np.array([mode.feeders for mode in modes])[patterns.mode]
-    stations = np.unique(patterns.call_stop[fed_patterns[patterns.call_pattern]])
+    stations = feeder_stops(settings.feeders, modes, stops, patterns)
     every_stop = np.arange(len(stops.ids), dtype=np.int32)
     feeder_range = (journeys.walk_km, settings.feeders.range_km)
     transfers = _near(stops, stops, every_stop, (-1, journeys.transfer_km), radius_km)
+    fed = _near(zones, stops, stations, feeder_range, radius_km)
+    if areas is not None:
+        in_area = areas.zone_area >= 0
+        fed = _only_from(fed, in_area[zones.zone] if isinstance(zones, Points) else in_area)
     return {
         "walk_links": _near(zones, stops, every_stop, (-1, journeys.walk_km), radius_km),
-        "feeder_links": _near(zones, stops, stations, feeder_range, radius_km),
+        "feeder_links": fed,
         "transfer_links": _amended(transfers, given, stops, radius_km) if given else transfers,
     }
 
@@ -81,7 +87,7 @@ def with_settings(network: Network, settings: Settings) -> Network:
     check_route_choice(settings, keeps_variants=network.patterns.variant_share is not None)
     before = network.settings
     network = dataclasses.replace(network, settings=settings)
-    return network if _ranges(before) == _ranges(settings) else relinked(network)
+    return network if _linking(before) == _linking(settings) else relinked(network)
 
 
 def relinked(network: Network) -> Network:
@@ -93,14 +99,23 @@ def relinked(network: Network) -> Network:
         network.places,
         network.patterns,
         network.given_transfers,
+        network.feeder_areas,
     )
     return dataclasses.replace(network, **links)
 
 
-def _ranges(settings: Settings) -> tuple[float, ...]:
-    journeys = settings.journeys
-    range_km = settings.feeders.range_km
-    return journeys.walk_km, journeys.transfer_km, range_km, journeys.earth_radius_km
+def _linking(settings: Settings) -> tuple[object, ...]:
+    """The settings that links depend on."""
+    journeys, feeders = settings.journeys, settings.feeders
+    ranges = journeys.walk_km, journeys.transfer_km, feeders.range_km
+    return *ranges, journeys.earth_radius_km, feeders.hubs
+
+
+def _only_from(links: Links, places: Flags) -> Links:
+    counts = np.diff(links.first)
+    kept = np.repeat(places, counts)
+    first = np.cumsum([0, *counts * places], dtype=np.int32)
+    return Links(first, links.stop[kept], links.km[kept])
 
 
 def _amended(near: Links, given: GivenTransfers, stops: Stops, radius_km: float) -> Links:

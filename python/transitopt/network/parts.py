@@ -5,11 +5,13 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from transitopt._util.checked import Checked, above, at_least
 from transitopt._util.types import Flags, Floats, Indices, Offsets
 from transitopt.network.appearance import Appearance
 from transitopt.network.basemap import Basemap
+from transitopt.network.feeder_areas import FeederAreas
 from transitopt.network.fit import CountFit
 from transitopt.network.given_transfers import GivenTransfers
 from transitopt.network.groups import Groups
@@ -222,6 +224,7 @@ class Network:
     groups: Groups | None = None
     name: str = ""  # of the city or the study
     currency: str = "$"  # a label only: no amount is converted
+    feeder_areas: FeederAreas | None = None  # None where one fleet serves all zones
 
     @cached_property
     def places(self) -> Points:
@@ -254,7 +257,33 @@ class Network:
         sign = "-" if round(amount, digits) < 0 else ""
         return f"{sign}{self.currency}{' ' * self.currency[-1].isalpha()}{abs(amount):,.{digits}f}"
 
+    @property
+    def area_count(self) -> int:
+        """The number of fleets in each period."""
+        return len(self.feeder_areas.names) if self.feeder_areas else 1
+
+    @property
+    def place_area(self) -> Indices:
+        """-1 for a place in no area."""
+        zone = self.places.zone
+        return self.feeder_areas.zone_area[zone] if self.feeder_areas else np.zeros_like(zone)
+
+    @property
+    def fleet_entries(self) -> slice:
+        """Of a decision vector. They are by period, and then by area."""
+        return slice(-len(self.periods) * self.area_count, None)
+
     def split(self, x: Floats) -> tuple[Floats, Floats]:
-        """View a decision vector as frequencies by period and pattern, and fleets by period."""
-        periods = len(self.periods)
-        return x[:-periods].reshape(periods, -1), x[-periods:]
+        """View a decision vector as frequencies by period and pattern, and its fleets."""
+        fleets = self.fleet_entries
+        return x[: fleets.start].reshape(len(self.periods), -1), x[fleets]
+
+    def fleets(self, x: Floats) -> Floats:
+        """View the fleets of a decision vector, or one value for each, by period and area."""
+        return x[self.fleet_entries].reshape(len(self.periods), -1)
+
+    def join(self, by_pattern: NDArray[Any], by_fleet: NDArray[Any] | float) -> Floats:
+        """Lay out as a decision vector. `by_fleet` may also be one value, or one a period."""
+        fleets = np.empty((len(self.periods), self.area_count))
+        fleets[:] = np.reshape(by_fleet, (len(self.periods), -1)) if np.ndim(by_fleet) else by_fleet
+        return np.append(by_pattern, fleets)

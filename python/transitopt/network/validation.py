@@ -22,6 +22,9 @@ def check_structure(network: Network) -> None:
     if groups := network.groups:
         _require("groups", groups.members.shape == (len(groups.names), zone_count))
         _require("groups", len(groups.residents) == zone_count)
+    if areas := network.feeder_areas:
+        _require("feeder areas", len(areas.zone_area) == zone_count and len(areas.names) > 0)
+        _require("feeder areas", _index(areas.zone_area + 1, len(areas.names) + 1))
     if basemap := network.basemap:
         _require("zone names", len(basemap.zone_names) in (0, zone_count))
         if streets := basemap.streets:

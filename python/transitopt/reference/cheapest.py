@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from transitopt.network.parts import Network
 from transitopt.reference.links import Link, Links
-from transitopt.reference.ways import Way
+from transitopt.reference.ways import Options, Way
 
 NO_JOURNEY_TICKS = 2**32 // 3
 
@@ -17,14 +17,14 @@ class Journey(NamedTuple):
     ticks: int  # the cost by which journeys are compared
     minutes: float  # weighted, without the feeder wait
     rides: list[tuple[int, int]]  # the calls at which each begins and ends
-    feeder_calls: list[int]  # those that a feeder leads to or from
-    feeder_minutes: float
+    feeder_minutes: tuple[float | None, float | None]
 
     def way(self) -> Way:
         uses = Counter(("board", first) for first, _ in self.rides)
         uses.update(("hop", call) for ride in self.rides for call in range(*ride))
-        uses.update(("feeder", call) for call in self.feeder_calls)
-        return Way(self.minutes, len(self.feeder_calls), self.feeder_minutes, uses)
+        uses["first", self.rides[0][0]] = self.feeder_minutes[0] is not None
+        uses["last", self.rides[-1][1]] = self.feeder_minutes[1] is not None
+        return Way(self.minutes, self.feeder_minutes, uses)
 
 
 # How a stop was reached. Of equal labels the least wins, which is the tie rule.
@@ -110,7 +110,7 @@ class Service:
         )
         if ticks >= NO_JOURNEY_TICKS:
             return None
-        minutes, feeder_minutes = ends[stop]
+        minutes, last_ride = ends[stop]
         rides: list[tuple[int, int]] = []
         while stop >= 0:
             _, sequence, minus_last, first = alighted[stop]
@@ -119,24 +119,25 @@ class Service:
             link = starts[boarded] if stop < 0 else self.transfers[stop][boarded]
             minutes += self.arrival[-minus_last] - self.departure[first]
             minutes += self.wait[sequence] + link.minutes
-            feeder_minutes += link.feeder_minutes
-        feeder_calls = [rides[0][0]] * by_feeder[0] + [rides[-1][1]] * by_feeder[1]
-        return Journey(ticks, minutes, rides, feeder_calls, feeder_minutes)
+        first_ride = starts[self.stop[rides[0][0]]].feeder_minutes
+        feeder_minutes = first_ride if by_feeder[0] else None, last_ride if by_feeder[1] else None
+        return Journey(ticks, minutes, rides, feeder_minutes)
 
-    def options(self, walks: Links, feeders: Links) -> list[list[list[Way]]]:
-        """By origin and destination, the best ways with 0, 1 and 2 feeder legs, if any."""
-        return [self._options_from(origin, walks, feeders) for origin in range(len(walks))]
-
-    def _options_from(self, origin: int, walks: Links, feeders: Links) -> list[list[Way]]:
-        links = {False: walks, True: feeders}
-        labels = {by_feeder: self.search(links[by_feeder][origin]) for by_feeder in links}
-        found = []
-        for place in range(len(walks)):
-            walk, last_mile, first_mile, both = (
-                self.journey(labels[start], links[start][origin], links[end][place], (start, end))
-                for start in (False, True)
-                for end in (False, True)
-            )
-            one = min(filter(None, (last_mile, first_mile)), key=lambda j: j.ticks, default=None)
-            found.append([journey.way() for journey in (walk, one, both) if journey])
+    def options(self, walks: Links, feeders: Links, one_fleet: bool) -> list[list[Options]]:
+        """By origin and destination. With one fleet, only the better way with one leg is kept."""
+        links, places = {False: walks, True: feeders}, range(len(walks))
+        found: list[list[Options]] = [[] for _ in places]
+        for origin in places:
+            labels = {by_feeder: self.search(links[by_feeder][origin]) for by_feeder in links}
+            for place in places:
+                walk, last, first, both = (
+                    self.journey(
+                        labels[start], links[start][origin], links[end][place], (start, end)
+                    )
+                    for start in (False, True)
+                    for end in (False, True)
+                )
+                if one_fleet and first and last:
+                    last, first = (None, first) if first.ticks < last.ticks else (last, None)
+                found[origin].append(Options(*(j and j.way() for j in (walk, last, first, both))))
         return found

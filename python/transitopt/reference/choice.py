@@ -80,3 +80,33 @@ def fixed_point(feeders: FeederSettings, utilisation_at: Callable[[float], float
     lower, upper = least + step * (long_enough - 1), min(least + step * long_enough, most)
     between = lower + (upper - lower) * gap(lower) / (gap(lower) - gap(upper))
     return between if abs(gap(between)) <= step else upper  # at a jump, the upper side
+
+
+def waits_by_area(
+    feeders: FeederSettings,
+    least_waits: dict[int, float],
+    utilisation_at: Callable[[dict[int, float], int], float],
+) -> dict[int, float]:
+    """For the areas with a fleet. Each in turn takes its fixed point, until none moves."""
+    step = push = feeders.wait_tolerance_minutes
+    waits, crept = dict.fromkeys(least_waits, feeders.min_wait_minutes), False
+
+    def own_wait(area: int) -> float:
+        queue = fixed_point(feeders, lambda wait: utilisation_at(waits | {area: wait}, area))
+        return max(queue, least_waits[area])
+
+    for _ in range(50 if len(waits) > 1 else 1):
+        moves = {}
+        for area, before in waits.items():
+            waits[area] = own_wait(area)
+            moves[area] = (waits[area] - before) / step
+        if (most := max(map(abs, moves.values()), default=0)) < 0.5:
+            break
+        # Areas that pass a pair back and forth would creep up by a step a round, so push them.
+        risen = [area for area, move in moves.items() if move > 0.5]
+        creeps = most < 2.5 and len(risen) > 1
+        if creeps and crept:
+            push *= 4
+            waits |= {area: waits[area] + push for area in risen}
+        crept = creeps
+    return waits

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,10 +15,18 @@ from transitopt.network.land import zone_areas_km2
 from transitopt.network.layout import checked_plans, period_index
 from transitopt.network.parts import Network
 from transitopt.reference.cheapest import Service
-from transitopt.reference.choice import fixed_point, transit_share, trip_benefit
+from transitopt.reference.choice import transit_share, trip_benefit, waits_by_area
 from transitopt.reference.links import Links, find_links
 from transitopt.reference.strategies import Lines
-from transitopt.reference.ways import Way
+from transitopt.reference.ways import TIE_MINUTES, Way
+
+Waits = dict[int, float]  # by area, for those with a fleet
+
+
+class _Trip(NamedTuple):
+    way: Way
+    minutes: float
+    legs: list[tuple[str, int, float]]  # "first" or "last", its area, and its minutes on board
 
 
 class _Period:
@@ -26,52 +34,64 @@ class _Period:
         self, network: Network, x: list[float], index: int, links: tuple[Links, Links, Links]
     ) -> None:
         self.network, self.index, rules = network, index, network.settings.journeys
-        patterns = len(network.patterns.ids)
+        patterns, areas = len(network.patterns.ids), network.area_count
         self.frequencies = x[index * patterns : (index + 1) * patterns]
-        self.fleet = x[len(network.periods) * patterns + index]
+        self.fleets = x[len(network.periods) * patterns + index * areas :][:areas]
+        self.area: list[int] = network.place_area.tolist()
         walks, feeders, transfers = links
-        if self.fleet == 0:
-            feeders = [{} for _ in feeders]
+        feeders = [own if self.fleets[a] else {} for own, a in zip(feeders, self.area, strict=True)]
         is_paper = (rules.route_choice, rules.timed_above_minutes) == ("cheapest", None)
         choice = Service if is_paper and network.patterns.variant_share is None else Lines
-        self.options = choice(network, index, self.frequencies, transfers).options(walks, feeders)
-        self.wait = 0.0
-        if self.fleet > 0:
-            queue = fixed_point(network.settings.feeders, self.utilisation)
-            self.wait = max(queue, self.approach_minutes(feeders))
+        service = choice(network, index, self.frequencies, transfers)
+        self.options = service.options(walks, feeders, one_fleet=areas == 1)
+        least = {a: self.approach_minutes(feeders, a) for a in range(areas) if self.fleets[a]}
+        self.waits = waits_by_area(network.settings.feeders, least, self.utilisation)
 
-    def approach_minutes(self, feeders: Links) -> float:
+    def approach_minutes(self, feeders: Links, area: int) -> float:
         settings, places = self.network.settings, self.network.places
         if settings.feeders.approach_factor == 0:
             return 0.0
-        area = sum(
+        served_km2 = sum(
             km2 * sum(map(bool, feeders[begin:end])) / (end - begin)
             for km2, (begin, end) in zip(
                 zone_areas_km2(self.network), pairwise(places.first), strict=True
             )
+            if self.area[begin] == area
         )
-        km = settings.feeders.approach_factor * math.sqrt(area / self.fleet)
+        km = settings.feeders.approach_factor * math.sqrt(served_km2 / self.fleets[area])
         return 60 * settings.journeys.circuity * km / settings.feeders.speed_kmh
 
-    def ways(
-        self, origin: int, destination: int, wait: float
-    ) -> Iterator[tuple[Way, float, float]]:
-        """Between two zones' places: the way taken, its minutes, and its share of the trips."""
-        rules, places = self.network.settings.journeys, self.network.places
+    def trip(self, start: int, end: int, waits: Waits) -> _Trip | None:
+        """Between two places. A tie goes to fewer feeder legs, and then to a walk at the start."""
+        rules, areas = self.network.settings.journeys, (self.area[start], self.area[end])
 
-        def minutes(way: Way) -> float:
-            return way.minutes + way.feeder_legs * rules.wait_weight * wait
+        def costed(way: Way | None) -> _Trip | None:
+            if way is None or way.minutes > rules.max_minutes:
+                return None
+            ends = zip(("first", "last"), areas, way.feeder_minutes, strict=True)
+            legs = [(leg, area, minutes) for leg, area, minutes in ends if minutes is not None]
+            wait = sum(waits[area] for _, area, _ in legs)
+            return _Trip(way, way.minutes + rules.wait_weight * wait, legs)
 
+        walk, last, first, both = map(costed, self.options[start][end])
+        one = last or first
+        if first and last:
+            one = first if first.minutes + TIE_MINUTES < last.minutes else last
+            one = one._replace(minutes=min(first.minutes, last.minutes))
+        return min(filter(None, (walk, one, both)), key=lambda trip: trip.minutes, default=None)
+
+    def trips(self, origin: int, destination: int, waits: Waits) -> Iterator[tuple[_Trip, float]]:
+        """Between two zones' places, each with its share of the trips."""
+        places = self.network.places
         for start in range(places.first[origin], places.first[origin + 1]):
             for end in range(places.first[destination], places.first[destination + 1]):
-                if ways := [w for w in self.options[start][end] if w.minutes <= rules.max_minutes]:
-                    way = min(ways, key=minutes)
-                    yield way, minutes(way), float(places.weight[start] * places.weight[end])
+                if trip := self.trip(start, end, waits):
+                    yield trip, float(places.weight[start] * places.weight[end])
 
-    def riders(self, wait: float) -> Iterator[tuple[Way, float]]:
-        return self.by_way(wait, transit_share)
+    def riders(self, waits: Waits) -> Iterator[tuple[_Trip, float]]:
+        return self.by_trip(waits, transit_share)
 
-    def by_way(self, wait: float, of_trip: Callable[..., float]) -> Iterator[tuple[Way, float]]:
+    def by_trip(self, waits: Waits, of_one: Callable[..., float]) -> Iterator[tuple[_Trip, float]]:
         demand = self.network.demand[self.index]
         pairs = (
             demand.origin,
@@ -82,20 +102,24 @@ class _Period:
         )
         for origin, destination, trips, *drive in zip(*(a.tolist() for a in pairs), strict=True):
             carless = float(self.network.zones.carless_share[origin])
-            for way, minutes, weight in self.ways(origin, destination, wait):
-                each = of_trip(self.network.settings.choice, minutes, *drive, carless)
-                yield way, trips * weight * each
+            for trip, weight in self.trips(origin, destination, waits):
+                each = of_one(self.network.settings.choice, trip.minutes, *drive, carless)
+                yield trip, trips * weight * each
 
     def mean_minutes(self, origin: int, destination: int) -> float:
-        ways = [] if origin == destination else list(self.ways(origin, destination, self.wait))
-        reached = sum(weight for _, _, weight in ways)
-        return (
-            sum(minutes * weight for _, minutes, weight in ways) / reached if reached else math.inf
-        )
+        trips = [] if origin == destination else list(self.trips(origin, destination, self.waits))
+        reached = sum(weight for _, weight in trips)
+        return sum(t.minutes * weight for t, weight in trips) / reached if reached else math.inf
 
-    def utilisation(self, wait: float) -> float:
-        hours = sum(riders * way.feeder_minutes / 60 for way, riders in self.riders(wait))
-        return hours / self.network.settings.feeders.occupancy / self.fleet if self.fleet else 0.0
+    def utilisation(self, waits: Waits, area: int) -> float:
+        hours = sum(
+            riders * minutes / 60
+            for trip, riders in self.riders(waits)
+            for _, its_area, minutes in trip.legs
+            if its_area == area
+        )
+        fleet = self.fleets[area]
+        return hours / self.network.settings.feeders.occupancy / fleet if fleet else 0.0
 
     def crowding(self, hop_loads: list[float]) -> tuple[list[float], list[float]]:
         """By pattern, the fullest load and the riders who find no room."""
@@ -114,28 +138,33 @@ class _Period:
         return loads, overfull
 
     def flows(self) -> dict[str, Any]:
-        """The fields of `Evaluation` that are by period."""
+        """The fields of `Evaluation` that are by period or by fleet."""
         network, patterns = self.network, self.network.patterns
-        calls = range(len(patterns.call_stop))
-        by_call = {use: [0.0] * len(calls) for use in ("board", "hop", "feeder")}
-        chosen = list(self.riders(self.wait))
-        for way, riders in chosen:
-            for (use, call), amount in way.uses.items():
-                by_call[use][call] += riders * amount
-        boardings, legs = ([0.0] * len(patterns.ids) for _ in range(2))
-        hop_loads, stop_legs = by_call["hop"], [0.0] * len(network.stops.ids)
-        for call in calls:
-            boardings[patterns.call_pattern[call]] += by_call["board"][call]
-            legs[patterns.call_pattern[call]] += by_call["feeder"][call]
-            stop_legs[patterns.call_stop[call]] += by_call["feeder"][call]
+        chosen, areas = list(self.riders(self.waits)), range(network.area_count)
+        utilisation = [self.utilisation(self.waits, area) for area in areas]
+        boardings, legs, unfed = ([0.0] * len(patterns.ids) for _ in range(3))
+        hop_loads, stop_legs = [0.0] * len(patterns.call_stop), [0.0] * len(network.stops.ids)
+        fleet_legs = [0.0 for _ in areas]
+        for trip, riders in chosen:
+            leg_area = {leg: area for leg, area, _ in trip.legs}
+            for (use, call), amount in trip.way.uses.items():
+                pattern, flow = patterns.call_pattern[call], riders * amount
+                if use == "board":
+                    boardings[pattern] += flow
+                elif use == "hop":
+                    hop_loads[call] += flow
+                elif use in leg_area:
+                    legs[pattern] += flow
+                    stop_legs[patterns.call_stop[call]] += flow
+                    fleet_legs[leg_area[use]] += flow
+                    unfed[pattern] += flow * (1 - 1 / max(utilisation[leg_area[use]], 1))
         loads, overfull = self.crowding(hop_loads)
-        utilisation = self.utilisation(self.wait)
-        unfed = [(1 - 1 / utilisation) * count if utilisation > 1 else 0.0 for count in legs]
         return {
             "riders": sum(riders for _, riders in chosen),
-            "feeder_riders": sum(riders for way, riders in chosen if way.feeder_legs),
-            "waits": self.wait,
+            "feeder_riders": sum(riders for trip, riders in chosen if trip.legs),
+            "waits": [self.waits.get(area, 0.0) for area in areas],
             "utilisation": utilisation,
+            "fleet_legs": fleet_legs,
             "boardings": boardings,
             "loads": loads,
             "feeder_legs": legs,
@@ -160,9 +189,9 @@ def evaluate(model: Model, x: ArrayLike) -> Evaluation:
         by_period.append(flows)
         served += hours * (flows["riders"] - sum(flows["rejections"]))
         if seeks_benefit and flows["riders"] > 0:
-            offered = sum(dollars for _, dollars in period.by_way(period.wait, trip_benefit))
+            offered = sum(dollars for _, dollars in period.by_trip(period.waits, trip_benefit))
             benefit += hours * offered * (1 - sum(flows["rejections"]) / flows["riders"])
-        cost += hours * network.settings.feeders.dollars_per_hour * period.fleet
+        cost += hours * network.settings.feeders.dollars_per_hour * sum(period.fleets)
         for pattern, frequency in enumerate(period.frequencies):
             run_hours = float(network.patterns.run_hours[index, pattern])
             vehicles = frequency * run_hours * (1 + network.settings.service.layover_share)
@@ -171,6 +200,7 @@ def evaluate(model: Model, x: ArrayLike) -> Evaluation:
                 hours * vehicles * network.modes[network.patterns.mode[pattern]].dollars_per_hour
             )
     arrays = {name: np.array([flows[name] for flows in by_period], float) for name in by_period[0]}
+    arrays |= {name: arrays[name].ravel() for name in ("waits", "utilisation", "fleet_legs")}
     day = Evaluation(served=served, cost=cost, vehicle_hours=vehicle_hours, **arrays)
     return BenefitEvaluation(**vars(day), benefit=benefit) if seeks_benefit else day
 

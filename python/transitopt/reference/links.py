@@ -24,6 +24,9 @@ def find_links(network: Network) -> tuple[Links, Links, Links]:
         for stop, pattern in zip(patterns.call_stop.tolist(), patterns.call_pattern, strict=True)
         if network.modes[patterns.mode[pattern]].feeders
     }
+    for hub in feeders.hubs:
+        labels = network.stops.ids if hub in network.stops.ids else network.stops.names
+        stations |= {stop for stop, label in enumerate(labels) if label == hub}
 
     def walk(km: float, penalty: float) -> Link:
         return Link(penalty + rules.walk_weight * 60 * rules.circuity * km / rules.walk_kmh)
@@ -47,7 +50,13 @@ def find_links(network: Network) -> tuple[Links, Links, Links]:
         ],
         [
             {stop: feeder(km) for stop, km in near if stop in stations and km > rules.walk_km}
-            for near in _stops_near(network, network.places, feeders.range_km)
+            if area >= 0
+            else {}
+            for near, area in zip(
+                _stops_near(network, network.places, feeders.range_km),
+                network.place_area,
+                strict=True,
+            )
         ],
         transfers,
     )

@@ -9,9 +9,7 @@ from typing import TypeVar
 
 from transitopt.network.parts import Network
 from transitopt.reference.links import Link, Links
-from transitopt.reference.ways import Use, Way
-
-TIE_MINUTES = 1 / 1024
+from transitopt.reference.ways import TIE_MINUTES, Options, Use, Way
 
 # A rider is "ready" at a stop, "aboard" as a call's vehicle leaves, or has "alighted" at a stop.
 Node = tuple[str, int]
@@ -62,8 +60,8 @@ class Lines:
             for far, link in links.items():
                 yield ("alighted", stop), ("ready", far), link.minutes, math.inf
 
-    def options(self, walks: Links, feeders: Links) -> list[list[list[Way]]]:
-        """By origin and destination, the best ways with 0, 1 and 2 feeder legs, if any."""
+    def options(self, walks: Links, feeders: Links, one_fleet: bool) -> list[list[Options]]:
+        """By origin and destination. Which way with one leg wins is left until the waits."""
 
         def from_everywhere(target: Strategy) -> list[tuple[Way | None, Way | None]]:
             return [
@@ -72,7 +70,7 @@ class Lines:
             ]
 
         to_station = cache(lambda stop: from_everywhere(Strategy(self, {stop: Link(0.0)}, 1)))
-        found: list[list[list[Way]]] = [[] for _ in walks]
+        found: list[list[Options]] = [[] for _ in walks]
         for ends, last_miles in zip(walks, feeders, strict=True):
             for origin, (walk, first_mile) in enumerate(from_everywhere(Strategy(self, ends, 0))):
                 last_mile, both = (
@@ -83,14 +81,8 @@ class Lines:
                     )
                     for by_feeder in (0, 1)
                 )
-                ones = (last_mile and _joined(last_mile[0], *last_mile[1]), first_mile)
-                one = _cheapest((way.minutes, way) for way in ones if way)
-                ways = (
-                    walk,
-                    one and one[1]._replace(minutes=one[0]),
-                    both and _joined(both[0], *both[1]),
-                )
-                found[origin].append([way for way in ways if way])
+                last, two = (each and _joined(each[0], *each[1]) for each in (last_mile, both))
+                found[origin].append(Options(walk, last, first_mile, two))
         return found
 
 
@@ -173,7 +165,7 @@ class Strategy:
         stop = lines.stop[call + 1]
         limit = cost["alighted", stop] + TIE_MINUTES
         if stop in self.ends and self.ends[stop].minutes <= limit:
-            uses["feeder", call + 1] += self.feeder_legs
+            uses["last", call + 1] += self.feeder_legs
             return uses
         far = min(
             s for s, way in lines.transfers[stop].items() if way.minutes + cost["ready", s] <= limit
@@ -193,13 +185,13 @@ class Strategy:
             return None
         minutes, stop = best
         uses = self.uses_from(stop, feeder_legs)
-        return Way(minutes, feeder_legs + self.feeder_legs, links[stop].feeder_minutes, uses)
+        return Way(minutes, (links[stop].feeder_minutes if feeder_legs else None, None), uses)
 
     def _uses_from(self, stop: int, feeder_legs: int) -> dict[Use, float]:
         shares, uses = self.first_boarding(stop)[1], defaultdict[Use, float](float)
         self._add_boardings(uses, shares)
         for call, share in shares.items():
-            uses["feeder", call] += share * feeder_legs
+            uses["first", call] += share * feeder_legs
         return uses
 
 
@@ -216,5 +208,5 @@ def _cheapest(offers: Iterable[tuple[float, Option]]) -> tuple[float, Option] | 
 
 
 def _joined(minutes: float, to_station: Way, last_mile: Link) -> Way:
-    ride_minutes = to_station.feeder_minutes + last_mile.feeder_minutes
+    ride_minutes = to_station.feeder_minutes[0], last_mile.feeder_minutes
     return to_station._replace(minutes=minutes, feeder_minutes=ride_minutes)

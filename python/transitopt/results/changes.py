@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from transitopt._util.types import Floats, Offsets
-from transitopt.constraints.costs import join, unit_cost
+from transitopt.constraints.costs import unit_cost
+from transitopt.network.layout import by_area
 from transitopt.network.parts import Network
 from transitopt.results.holds import pattern_name
 
@@ -15,7 +16,7 @@ KINDS = ("removed", "opened", "cut", "raised", "fleet")
 
 @dataclass(frozen=True)
 class Change:
-    """Of one pattern, or of the fleet, in one period."""
+    """Of one pattern, or of one fleet, in one period."""
 
     entry: int  # of x
     kind: str
@@ -33,13 +34,14 @@ def changed_entries(baseline: Floats, x: Floats) -> Offsets:
 
 def list_changes(network: Network, x: Floats) -> list[Change]:
     """In the order of `KINDS`, and then by the money moved."""
-    baseline, ids = join(network.patterns.baseline_frequency, 0), network.patterns.ids
+    baseline, ids = network.join(network.patterns.baseline_frequency, 0), network.patterns.ids
     dollars = (x - baseline) * unit_cost(network)
     changes = []
     for entry in changed_entries(baseline, x).tolist():
         period, pattern = divmod(entry, len(ids))
         if (fleet := entry - len(ids) * len(network.periods)) >= 0:
-            period, kind, pattern_id, name = fleet, "fleet", None, "Feeder fleet"
+            period, area = divmod(fleet, network.area_count)
+            kind, pattern_id, name = "fleet", None, by_area(network, "Feeder fleet")[area]
         else:
             kind = _kind(baseline[entry], x[entry])
             pattern_id, name = ids[pattern], pattern_name(network, pattern)

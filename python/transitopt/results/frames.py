@@ -13,6 +13,7 @@ from transitopt.assignment.evaluation import Evaluation
 from transitopt.model.facade import Model, problem_of
 from transitopt.network.layout import checked_plans
 from transitopt.results.equity import group_shares
+from transitopt.results.fleets import AREA_COLUMNS, area_rows, period_fleets
 from transitopt.results.losers import zone_flows
 from transitopt.results.metrics import fleet_dollars, pattern_dollars, summarise
 from transitopt.results.plan_pair import PlanPair
@@ -46,9 +47,7 @@ class Comparison:
                 "riders": found.riders,
                 "rejections": found.rejections.sum(axis=1),
                 "feeder_riders": found.feeder_riders,
-                "fleet": network.split(x)[1],
-                "wait_minutes": found.waits,
-                "utilisation": found.utilisation,
+                **period_fleets(network, x, found),
                 "cost": pattern_dollars(network, x).sum(axis=1) + fleet_dollars(network, x),
             }
 
@@ -136,6 +135,12 @@ class Comparison:
             for period, name in enumerate(self._model.period_names)
         ]
         return pd.concat(frames, ignore_index=True)
+
+    @cached_property
+    def areas(self) -> pd.DataFrame:
+        """One row for each period and feeder area. The baseline has no fleets, so no twins."""
+        rows = list(area_rows(self._network, self._x, self._pair.plan))
+        return pd.DataFrame(rows, columns=AREA_COLUMNS)
 
     @cached_property
     def groups(self) -> pd.DataFrame:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from transitopt.constraints.costs import join
 from transitopt.network.parts import Network
 from transitopt.results.metrics import pattern_dollars, share
 
@@ -18,7 +17,9 @@ class HeldPattern:
 
 def held_patterns(network: Network, budget: float) -> list[HeldPattern]:
     """Each once, the dearest first."""
-    dollars = pattern_dollars(network, join(network.patterns.baseline_frequency, 0)).sum(axis=0)
+    dollars = pattern_dollars(network, network.join(network.patterns.baseline_frequency, 0)).sum(
+        axis=0
+    )
     held = []
     for pattern in dict.fromkeys(hold.pattern for hold in network.holds):
         holds = [hold for hold in network.holds if hold.pattern == pattern]

@@ -10,6 +10,7 @@ from transitopt._util.types import Floats
 from transitopt.assignment.evaluation import Evaluation
 from transitopt.constraints.costs import unit_cost
 from transitopt.network.parts import Network
+from transitopt.results.fleets import period_fleets
 
 NOT_APPLICABLE = "-"
 
@@ -58,6 +59,10 @@ def money_change(network: Network, amount: float) -> str:
     return "+" * (round(amount) > 0) + network.money(amount)
 
 
+def feeders_label(network: Network) -> str:
+    return f"{network.settings.feeders.name} feeders"
+
+
 def pattern_dollars(network: Network, x: Floats) -> Floats:
     """Dollars a day, by period and pattern."""
     return network.split(x * unit_cost(network))[0]
@@ -65,7 +70,7 @@ def pattern_dollars(network: Network, x: Floats) -> Floats:
 
 def fleet_dollars(network: Network, x: Floats) -> Floats:
     """Dollars a day, by period."""
-    return network.split(x * unit_cost(network))[1]
+    return np.asarray(network.fleets(x * unit_cost(network)).sum(axis=1))
 
 
 def summarise(network: Network, x: Floats, evaluation: Evaluation) -> list[Section]:
@@ -89,7 +94,9 @@ def _day_metrics(network: Network, x: Floats, evaluation: Evaluation) -> list[Me
         Metric("Riders turned away", rejected),
         Metric("Cost", evaluation.cost, sign + "{:,.0f}"),
         *_by_mode(network, dollars, np.sum, sign + "{:,.0f}", is_detail=False),
-        Metric("SAV feeders", fleet_dollars(network, x).sum(), sign + "{:,.0f}", is_part=True),
+        Metric(
+            feeders_label(network), fleet_dollars(network, x).sum(), sign + "{:,.0f}", is_part=True
+        ),
         Metric("Cost a rider", share(evaluation.cost, evaluation.served), sign + "{:,.2f}"),
         Metric("Transit vehicle-hours", evaluation.vehicle_hours),
         Metric("Patterns running", running.sum()),
@@ -100,7 +107,8 @@ def _day_metrics(network: Network, x: Floats, evaluation: Evaluation) -> list[Me
 def _period_metrics(
     network: Network, x: Floats, evaluation: Evaluation, period: int
 ) -> list[Metric]:
-    frequency, fleet = (values[period] for values in network.split(x))
+    frequency, fleets = network.split(x)[0][period], period_fleets(network, x, evaluation)
+    fleet = fleets["fleet"][period]
     riders, rejections = evaluation.riders[period], evaluation.rejections[period]
     running = (frequency > 0).astype(float)
     # Eq. 1 counts the greater of a pattern's two rejections, so that is the cause named here.
@@ -108,8 +116,8 @@ def _period_metrics(
     wait, utilisation, feeder_share = (
         value if fleet > 0 else math.nan
         for value in (
-            evaluation.waits[period],
-            evaluation.utilisation[period],
+            fleets["wait_minutes"][period],
+            fleets["utilisation"][period],
             share(evaluation.feeder_riders[period], riders),
         )
     )
@@ -123,11 +131,21 @@ def _period_metrics(
         *_by_mode(network, frequency, np.sum, "{:,.1f}"),
         Metric("Median frequency, an hour", _median_running(frequency), "{:,.1f}", is_detail=True),
         *_by_mode(network, frequency, _median_running, "{:,.1f}"),
-        Metric("SAV feeder fleet", fleet),
+        Metric(f"{network.settings.feeders.name} feeder fleet", fleet),
+        *_by_area(network, x, period, "{:,.0f}"),
         Metric("Feeder wait, minutes", wait, "{:,.1f}"),
+        *_by_area(
+            network, np.where(network.split(x)[1] > 0, evaluation.waits, np.nan), period, "{:,.1f}"
+        ),
         Metric("Feeder fleet in use", utilisation, "{:,.1%}", is_detail=True),
         Metric("Riders who take a feeder", feeder_share, "{:.1%}"),
     ]
+
+
+def _by_area(network: Network, by_fleet: Floats, period: int, layout: str) -> list[Metric]:
+    names = network.feeder_areas.names if network.feeder_areas and network.area_count > 1 else ()
+    values = network.fleets(by_fleet)[period]
+    return [Metric(name, values[area], layout, is_part=True) for area, name in enumerate(names)]
 
 
 def _median_running(frequency: Floats) -> float:

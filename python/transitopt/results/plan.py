@@ -1,4 +1,4 @@
-"""plan.csv: a row for the fleet and for each pattern, and a column for each period."""
+"""plan.csv: a row for each fleet and each pattern, and a column for each period."""
 
 import csv
 import os
@@ -16,7 +16,7 @@ from transitopt._util.wording import listed
 from transitopt.errors import input_error, notices
 from transitopt.inputs.tables.table import Table, column_key, read_table
 from transitopt.model.facade import Model, problem_of
-from transitopt.network.layout import checked_plans
+from transitopt.network.layout import by_area, checked_plans
 from transitopt.results.safe_text import without_conversion, without_formula
 
 FORMAT_VERSION = 1
@@ -30,8 +30,9 @@ def write_plan(path: str | os.PathLike[str], model: Model, x: ArrayLike) -> None
     """Write the plan `x` as a CSV file, from which `read_plan` gets exactly `x` again."""
     network = problem_of(model).network
     x = checked_plans(network, x)
-    names = ["Feeder vehicles", *map(without_formula, network.patterns.names)]
-    modes = ["", *(without_formula(network.modes[mode].name) for mode in network.patterns.mode)]
+    names = [*by_area(network, "Feeder vehicles"), *map(without_formula, network.patterns.names)]
+    modes = [""] * network.area_count
+    modes += (without_formula(network.modes[mode].name) for mode in network.patterns.mode)
     rows = zip(_row_ids(model), names, modes, _as_rows(model, x), _today(model), strict=True)
     # Without a byte-order mark, Excel misreads names that are not ASCII.
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8-sig", newline="") as file:
@@ -61,18 +62,20 @@ def read_plan(path: str | os.PathLike[str], model: Model) -> Floats:
     rows = _match_rows(table, model)
     values = np.array([_amounts(table, column)[rows] for column in columns])
     _compare_today(table, model, rows)
-    return np.concatenate((values[:, 1:].ravel(), values[:, 0]))
+    network = problem_of(model).network
+    return network.join(values[:, network.area_count :], values[:, : network.area_count])
 
 
 def _row_ids(model: Model) -> list[str]:
-    """The fleet, then the patterns. An apostrophe tells a pattern of the fleet's name from it."""
-    ids = (f"'{text}" if text == _FLEET else without_conversion(text) for text in model.pattern_ids)
-    return [_FLEET, *ids]
+    """The fleets, then the patterns. An apostrophe tells a pattern of a fleet's name from it."""
+    fleets = by_area(problem_of(model).network, _FLEET)
+    ids = (f"'{text}" if text in fleets else without_conversion(text) for text in model.pattern_ids)
+    return [*fleets, *ids]
 
 
 def _as_rows(model: Model, x: Floats) -> Floats:
-    frequencies, fleets = problem_of(model).network.split(x)
-    return np.vstack((fleets, frequencies.T))
+    network = problem_of(model).network
+    return np.vstack((network.fleets(x).T, network.split(x)[0].T))
 
 
 def _today(model: Model) -> Floats:
@@ -109,11 +112,16 @@ def _check_periods(table: Table, columns: list[str]) -> None:
 
 def _match_rows(table: Table, model: Model) -> list[int]:
     """The table's row for each of `_row_ids`."""
-    written = _row_ids(model)
+    written, network = _row_ids(model), problem_of(model).network
     # An id may be typed without its apostrophe. Later spellings win, so the written ones do.
     spellings = [
-        *((text, 0) for text in (_FLEET.lower(), _FLEET.upper(), "SAV Fleet")),
-        *((text.strip(), index) for index, text in enumerate(model.pattern_ids, 1)),
+        *(
+            (text, area)
+            for fleet in (_FLEET, _FLEET.lower(), _FLEET.upper(), "SAV Fleet")
+            for area, text in enumerate(by_area(network, fleet))
+        ),
+        *([(_FLEET, 0)] if network.area_count == 1 else []),
+        *((text.strip(), n) for n, text in enumerate(model.pattern_ids, network.area_count)),
         *((text.strip(), index) for index, text in enumerate(written)),
     ]
     # Editors differ in whether an accent is part of its letter or follows it.
@@ -127,7 +135,8 @@ def _match_rows(table: Table, model: Model) -> list[int]:
         if not text:
             raise table.error(row, "pattern_id is empty")
         if text not in known:
-            cause = f"the network has no pattern {text!r}; {_OTHER_NETWORK}"
+            kind = "fleet" if text.startswith(_FLEET) else "pattern"
+            cause = f"the network has no {kind} {text!r}; {_OTHER_NETWORK}"
             raise table.error(row, f"{cause} If not, {suggestion(text, written)}")
         if (earlier := rows.setdefault(known[text], row)) != row:
             raise table.error(row, f"{text!r} is also in {table.place(int(table.lines[earlier]))}")

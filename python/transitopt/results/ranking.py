@@ -6,13 +6,14 @@ import pandas as pd
 from transitopt._util.types import Floats
 from transitopt.assignment.evaluation import BenefitEvaluation
 from transitopt.model.problem import Problem
+from transitopt.network.layout import by_area
 from transitopt.results.holds import pattern_name
 
 _COLUMNS = ["route_id", "name", "change", "served", "cost", "benefit"]
 
 
 def ranked_changes(problem: Problem, x: Floats, is_clockface: bool) -> pd.DataFrame | None:
-    """The plan less the plan with one route as today, for a day. The fleets are one more row.
+    """The plan less the plan with one route as today, for a day. Each area's fleets are a row too.
 
     Each row takes an evaluation, so there is a table only where the policy keeps them few.
     """
@@ -28,8 +29,11 @@ def ranked_changes(problem: Problem, x: Floats, is_clockface: bool) -> pd.DataFr
         )
         for route in changes.by_money_moved(x)
     ]
-    if network.split(x)[1].any():
-        parts.append(("", "Feeder fleet", changes.entries(each < 0)))
+    for area, name in enumerate(by_area(network, "Feeder fleet")):
+        own = np.zeros(len(x))
+        network.fleets(own)[:, area] = 1
+        if (x * own).any():
+            parts.append(("", name, own > 0))
     day, rows = problem.evaluate(x), []
     for route_id, name, entries in parts:
         undone = np.where(entries, limits.baseline, x)

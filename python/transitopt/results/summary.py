@@ -5,6 +5,7 @@ from typing import Any
 from transitopt._util.types import Floats
 from transitopt.assignment.evaluation import Evaluation
 from transitopt.model.facade import Model, problem_of
+from transitopt.results.fleets import area_rows, period_fleets
 from transitopt.results.frames import Comparison, pair_of
 
 
@@ -18,7 +19,8 @@ def group_figures(comparison: Comparison) -> dict[str, Any]:
 
 def plan_figures(model: Model, x: Floats, plan: Evaluation, baseline: Evaluation) -> dict[str, Any]:
     """Totals are for a day, and the flows of each period for an hour."""
-    fleets = problem_of(model).network.split(x)[1]
+    network = problem_of(model).network
+    fleets = period_fleets(network, x, plan)
     benefits = {"benefit": plan.value, "baseline_benefit": baseline.value}
     return {
         "served": float(plan.served),
@@ -36,10 +38,9 @@ def plan_figures(model: Model, x: Floats, plan: Evaluation, baseline: Evaluation
                 "hours": period.hours,
                 "riders": float(plan.riders[index]),
                 "rejected": float(plan.rejections[index].sum()),
-                "fleet": float(fleets[index]),
-                "wait_minutes": float(plan.waits[index]),
-                "utilisation": float(plan.utilisation[index]),
+                **{name: float(values[index]) for name, values in fleets.items()},
             }
-            for index, period in enumerate(problem_of(model).network.periods)
+            for index, period in enumerate(network.periods)
         ],
+        **({"feeder_areas": list(area_rows(network, x, plan))} if network.feeder_areas else {}),
     }

@@ -51,11 +51,13 @@ class RunFolder:
         omx: _Path | None = None,
         loads: _Path | None = None,
         table: _Path | None = None,
+        areas: _Path | None = None,
         clockface: bool = False,
         timetable: bool = False,
     ) -> None:
         """As `transitopt export`, with an argument for each of its flags."""
-        named = dict(gtfs=gtfs, routes=routes, zones=zones, omx=omx, loads=loads, table=table)  # noqa: C408
+        named = dict(gtfs=gtfs, routes=routes, zones=zones, omx=omx, loads=loads)  # noqa: C408
+        named |= {"table": table, "areas": areas}
         paths = {kind: Path(path) for kind, path in named.items() if path is not None}
         if timetable and gtfs is None:
             raise InputError("timetable is a form of gtfs, so name a file as gtfs")

@@ -103,8 +103,8 @@ def _narrowed(limits: Limits, floor: Floats, closed: Flags) -> Limits:
 
 def _spared_fleets(limits: Limits, x: Floats, outcomes: Outcomes) -> Floats:
     """A part of each fleet that runs beside a full pattern, if the wait allows."""
-    crowded, slow = limits.network.split(outcomes.strain)
-    shrinks = (crowded.max(axis=1) > 1) & (slow < 1)
+    crowded, slow = limits.network.split(outcomes.strain)[0], limits.network.fleets(outcomes.strain)
+    shrinks = (crowded.max(axis=1, keepdims=True) > 1) & (slow < 1)
     return x * limits.join(np.zeros(crowded.shape), shrinks * _FLEET_CUT)
 
 

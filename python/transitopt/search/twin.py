@@ -10,11 +10,13 @@ import numpy as np
 from transitopt._util.types import Floats
 from transitopt.assignment.evaluator import Evaluator
 from transitopt.model.problem import Problem
+from transitopt.network.links import with_settings
 from transitopt.search.annealing import Annealer
 from transitopt.search.annealing.effort import LEAST_ROUGH_EPOCHS
 from transitopt.search.annealing.scope import nearest_annealed
 from transitopt.search.ascent import Ascent
 from transitopt.search.method import Recorder, SearchSetup, State, Task, TimeIsUp
+from transitopt.search.pooling import pooled_network, pooled_plan, spread
 
 # After the twin's first epochs, each round has these climbs and then these epochs of the twin.
 _CLIMBS, _ANNEALINGS = 2, 3
@@ -24,7 +26,9 @@ _TWINS: "weakref.WeakKeyDictionary[Evaluator, Problem]" = weakref.WeakKeyDiction
 
 def _twin_of(problem: Problem) -> Problem:
     if (twin := _TWINS.get(problem.evaluator)) is None:
-        made = problem.with_settings(nearest_annealed(problem.network.settings))
+        network = pooled_network(problem.network)
+        network = with_settings(network, nearest_annealed(network.settings))
+        made = Problem.of(network, problem.given_threads, problem.given_engine)
         twin = _TWINS.setdefault(problem.evaluator, made)
     return twin.with_threads(problem.threads)
 
@@ -45,12 +49,13 @@ class AscentFromTwin:
 
     def __init__(self, setup: SearchSetup) -> None:
         self._problem, twin = setup.problem, _twin_of(setup.problem)
+        start = pooled_plan(setup.problem.network, setup.start)
         self._annealer = Annealer(
-            replace(setup, problem=twin, start_served=twin.served(setup.start))
+            replace(setup, problem=twin, start=start, start_served=twin.served(start))
         )
         self._ascent = Ascent(setup)
         self._annealings = self._climbs = 0
-        self._twin_x, self._twin_served, self._evaluations = setup.start, -np.inf, 0
+        self._twin_x, self._twin_served, self._evaluations = start, -np.inf, 0
 
     @property
     def converged(self) -> bool:
@@ -75,10 +80,9 @@ class AscentFromTwin:
         self._annealer.tell(outcomes, self)
         self._annealings += 1
         if self._twin_served > before:
-            self._ascent.propose(self._twin_x)
-            recorder.report(
-                0, self._twin_x, self._problem.value(self._twin_x), self._evaluations + 1
-            )
+            x = spread(self._problem, self._twin_x)
+            self._ascent.propose(x)
+            recorder.report(0, x, self._problem.value(x), self._evaluations + 1)
 
     def report(
         self, particle: int, x: Floats, served: float, evaluations: int, failed_solves: int = 0

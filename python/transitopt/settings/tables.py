@@ -5,7 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from transitopt._util.checked import Checked, SettingError, above, at_least, below, one_of
+from transitopt._util.checked import (
+    Checked,
+    SettingError,
+    above,
+    at_least,
+    below,
+    ids_as_text,
+    one_of,
+)
 from transitopt.settings.policy import Policy
 from transitopt.settings.presets import PRESETS
 
@@ -43,7 +51,7 @@ class JourneySettings(Checked):
 
 @dataclass(frozen=True, kw_only=True)
 class FeederSettings(Checked):
-    """The fleet of shared autonomous vehicles that feeds stations (Eq. 10 and 11)."""
+    """The vehicles that feed stations on demand (Eq. 10 and 11): by default, the paper's SAVs."""
 
     range_km: float = at_least(0, default=5.0)
     speed_kmh: float = above(0, default=30.0)
@@ -60,9 +68,13 @@ class FeederSettings(Checked):
     wait_tolerance_minutes: float = at_least(1e-12, default=1e-4)
     # The nearest vehicle is this times sqrt(area / fleet) away, and no wait is below that drive.
     approach_factor: float = at_least(0, default=0.0)
+    hubs: tuple[str, ...] = ()  # stops that feeders serve whatever their mode, by id or by name
+    name: str = "SAV"  # of the vehicle, in results
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "hubs", ids_as_text(self.hubs))
         super().__post_init__()
+        self.require_line("name")
         self.require_order("min_wait_minutes", "max_wait_minutes")
         self.require_order("busy_utilisation", "strained_utilisation")
 

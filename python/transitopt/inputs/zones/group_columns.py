@@ -4,7 +4,6 @@ import numpy as np
 
 from transitopt._util.types import Floats
 from transitopt.errors import input_error
-from transitopt.inputs.tables.table import Table, column_key
 from transitopt.inputs.zones.zone_file import ZoneFile, noted_amounts
 from transitopt.network.groups import Groups
 
@@ -14,7 +13,7 @@ def read_groups(zone_file: ZoneFile, remarks: list[str]) -> Groups | None:
     if not inputs.groups:
         return None
     total = inputs.groups_total or _usual_total(zone_file, remarks)
-    residents = noted_amounts(table, _own_name(table, total), remarks)
+    residents = noted_amounts(table, zone_file.own_name(total), remarks)
     members = [_members(zone_file, name, total, residents, remarks) for name in inputs.groups]
     return Groups(inputs.groups, np.array(members), residents, total, inputs.groups_threshold)
 
@@ -35,7 +34,7 @@ def _members(
     zone_file: ZoneFile, name: str, total: str, residents: Floats, remarks: list[str]
 ) -> Floats:
     table = zone_file.table
-    members = noted_amounts(table, _own_name(table, name), remarks)
+    members = noted_amounts(table, zone_file.own_name(name), remarks)
     if not members.any():
         raise input_error(table.path, f"the group {name!r} is 0 in every zone")
     if members.max() <= 1 < residents.max() and (members % 1).any():
@@ -49,11 +48,3 @@ def _members(
         )
         raise table.error(row, cause)
     return members
-
-
-def _own_name(table: Table, written: str) -> str:
-    """The table knows a column such as ``pop`` only by its usual name."""
-    if table.has(written):
-        return written
-    keys = dict(zip(map(column_key, table.header), table.keys, strict=True))
-    return keys.get(column_key(written), written)

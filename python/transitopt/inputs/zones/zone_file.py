@@ -1,6 +1,7 @@
 """The zones file: a table or a map."""
 
 import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -49,6 +50,16 @@ class ZoneFile:
         names = tuple(self.table.texts(column or "name"))
         return names if any(names) and names != self.zones.ids else ()
 
+    def own_name(self, written: str) -> str:
+        """The table knows a column such as ``pop`` only by its usual name."""
+        if self.table.has(written):
+            return written
+        keys = dict(zip(map(column_key, self.table.header), self.table.keys, strict=True))
+        return keys.get(column_key(written), written)
+
+    def texts(self, column: str) -> Sequence[str]:
+        return self.table.texts(self.own_name(column))
+
     def counts(self, name: str, remarks: list[str]) -> Floats:
         """The column of people or of jobs, which an estimate of demand cannot do without."""
         column = getattr(self.inputs.columns, name) or name
@@ -81,7 +92,11 @@ class ZoneFile:
 
 
 def read_zones(
-    path: Path, sheet_name: str | None, inputs: ZoneInputs, remarks: list[str]
+    path: Path,
+    sheet_name: str | None,
+    inputs: ZoneInputs,
+    remarks: list[str],
+    also_used: Sequence[str] = (),
 ) -> ZoneFile:
     named = {name: given for name, given in dataclasses.asdict(inputs.columns).items() if given}
     columns = {name: named.get(name, name) for name in dataclasses.asdict(inputs.columns)}
@@ -109,7 +124,7 @@ def read_zones(
 
     carless_share = optional("carless_share", inputs.carless_share, 1)
     zones = Zones(ids, lon, lat, carless_share, optional("households", 0.0, MOST_IN_A_ZONE))
-    known = {column_key(column) for column in (*columns.values(), *counted)}
+    known = {column_key(column) for column in (*columns.values(), *counted, *also_used)}
     unused = [name for name, key in zip(table.header, table.keys, strict=True) if key not in known]
     if any(unused):
         remarks.append(f"{path.name}: these columns are not used: {listed(unused)}.")

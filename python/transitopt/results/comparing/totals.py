@@ -18,7 +18,7 @@ def benefits(run: Run) -> list[Metric]:
 def totals(run: Run) -> list[Metric]:
     pair, figures = pair_of(run.answer), run.answer_figures
     network, served = pair.network, figures["served"]
-    frequency, fleets = network.split(pair.x)
+    frequency, fleets = network.split(pair.x)[0], network.fleets(pair.x).sum(axis=1)
     closed = network.patterns.baseline_frequency.any(axis=0) & ~frequency.any(axis=0)
     money = money_sign(network)
     return [

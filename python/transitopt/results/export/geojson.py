@@ -14,6 +14,8 @@ from transitopt.network.source_routes import routes_of_patterns
 from transitopt.results.export.paths import fitted_paths
 from transitopt.results.frames import Comparison, pair_of
 
+_AREA_COLUMNS = {"area": "feeder_area", "wait_minutes": "feeder_wait_minutes"}
+
 
 def write_routes(path: Path, comparison: Comparison) -> None:
     """A line for each sequence: along the source's shape, or else from stop to stop."""
@@ -51,11 +53,18 @@ def _cut(line: Floats) -> list[list[list[float]]]:
 
 
 def write_zones(path: Path, comparison: Comparison) -> None:
-    zones = pair_of(comparison).network.zones
+    network = pair_of(comparison).network
+    zones, labels = network.zones, ["zone_id", "households"]
     points = np.column_stack((zones.lon, zones.lat)).tolist()
     geometries = [{"type": "Point", "coordinates": point} for point in points]
     table = comparison.zones.drop(columns=["lon", "lat"])
-    _write_features(path, geometries, table, ["zone_id", "households"])
+    if areas := network.feeder_areas:
+        names = np.array([*areas.names, None])[areas.zone_area]
+        table = table.assign(area=np.tile(names, len(network.periods)))
+        waits = comparison.areas.query("fleet > 0")[["period", "area", "wait_minutes"]]
+        table = table.merge(waits, how="left").rename(columns=_AREA_COLUMNS)
+        labels.append(_AREA_COLUMNS["area"])
+    _write_features(path, geometries, table, labels)
 
 
 def _write_features(

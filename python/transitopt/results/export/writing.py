@@ -34,15 +34,19 @@ def write_exports(
             scratch = written.enter_context(replacing(path))
             if kind == "table":
                 write_table(scratch, comparison.routes, path.suffix)
+            elif kind == "areas":
+                if comparison.areas.empty:
+                    raise input_error(path, "this run's scenario has no [[feeder_areas]]")
+                write_table(scratch, comparison.areas, path.suffix)
             else:
                 writers[kind](scratch, comparison)
 
 
 def check_paths(paths: Mapping[str, Path]) -> None:
-    if "table" in paths and paths["table"].suffix.lower() not in (".csv", ".xlsx"):
-        raise input_error(paths["table"], "a table's name must end in .csv or .xlsx")
     taken = set()
-    for path in paths.values():
+    for kind, path in paths.items():
+        if kind in ("table", "areas") and path.suffix.lower() not in (".csv", ".xlsx"):
+            raise input_error(path, "a table's name must end in .csv or .xlsx")
         if path.resolve() in taken:
             raise input_error(path, "this file is named for two exports; choose another name")
         if not path.parent.is_dir():

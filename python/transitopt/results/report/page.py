@@ -18,6 +18,7 @@ from transitopt.results.equity import flag_text
 from transitopt.results.metrics import share, written
 from transitopt.results.report import charts, maps
 from transitopt.results.report import report_tables as tables
+from transitopt.results.report.areas import area_days, area_map_data
 from transitopt.results.run_record import Run
 from transitopt.results.soundness.count_errors import STAGE_LABELS
 from transitopt.results.stress.outcomes import Stress
@@ -32,6 +33,7 @@ def write_report(path: Path, run: Run, stress: Stress | None = None) -> None:
     zones = tables.zones_by_day(network, comparison)
     modes = tables.modes(network, patterns)
     budget = tables.budget(network, run.answer_x, modes)
+    areas = area_days(network, comparison)
     template = _environment(network).get_template("report.html")
     page = template.render(
         run=run,
@@ -44,6 +46,7 @@ def write_report(path: Path, run: Run, stress: Stress | None = None) -> None:
         summaries=tables.summaries(run),
         patterns=patterns,
         modes=modes,
+        areas=areas,
         totals=tables.totals(network, comparison, zones),
         hardest_hit=tables.hardest_hit(network, zones),
         groups=comparison.groups.to_dict("records"),
@@ -60,6 +63,7 @@ def write_report(path: Path, run: Run, stress: Stress | None = None) -> None:
         plotly=Markup(get_plotlyjs()),
         data={
             "maps": maps.map_data(network, comparison, patterns, zones),
+            "areas": area_map_data(network, areas),
             "budget": charts.budget_data(network, budget),
             "counts": run.assessment.counts and charts.counts_data(run.assessment.counts),
             "progress": charts.progress_data(run.history, plan["baseline_served"]),

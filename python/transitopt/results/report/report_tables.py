@@ -12,7 +12,13 @@ from transitopt.model.facade import problem_of
 from transitopt.network.parts import Network
 from transitopt.results.changes import SAME_SHARE
 from transitopt.results.frames import Comparison, pair_of
-from transitopt.results.metrics import NOT_APPLICABLE, Section, fleet_dollars, summarise
+from transitopt.results.metrics import (
+    NOT_APPLICABLE,
+    Section,
+    feeders_label,
+    fleet_dollars,
+    summarise,
+)
 from transitopt.results.report.wayfinding import nearest_stop, zone_names
 from transitopt.results.run_record import Run
 
@@ -69,7 +75,7 @@ def modes(network: Network, patterns: pd.DataFrame) -> pd.DataFrame:
 def budget(network: Network, x: Floats, modes: pd.DataFrame) -> list[tuple[str, float, float]]:
     """Each mode and the feeders, with dollars a day today and in the plan."""
     by_mode = modes.groupby("mode", sort=False)[["baseline_cost", "cost"]].sum()
-    feeders = ("SAV feeders", 0.0, float(fleet_dollars(network, x).sum()))
+    feeders = (feeders_label(network), 0.0, float(fleet_dollars(network, x).sum()))
     return [*by_mode.itertuples(name=None), feeders]
 
 

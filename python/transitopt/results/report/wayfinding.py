@@ -8,6 +8,7 @@ from transitopt._util.types import Floats
 from transitopt.network.basemap import UNITS_A_DEGREE
 from transitopt.network.links import great_circle_km
 from transitopt.network.parts import Network
+from transitopt.network.stations import feeder_stops
 from transitopt.results.frames import Comparison
 from transitopt.results.report.charts import plain
 
@@ -62,8 +63,7 @@ def _landmarks(network: Network, comparison: Comparison) -> list[dict[str, Any]]
     stops, patterns, hops = network.stops, network.patterns, comparison.hops
     previous = hops["baseline_load"].shift().where(hops["sequence"] > 1, 0)
     use = (hops["baseline_load"] - previous).abs().groupby(hops["from_stop_id"]).sum()
-    has_stations = np.array([mode.feeders for mode in network.modes])[patterns.mode]
-    stations = patterns.call_stop[has_stations[patterns.call_pattern]]
+    stations = feeder_stops(network.settings.feeders, network.modes, stops, patterns)
     is_station = np.isin(np.arange(len(stops.ids)), stations)
     order = np.lexsort((-use.reindex(stops.ids, fill_value=0).to_numpy(), ~is_station))
     named = [stop for stop in order.tolist() if stops.names[stop] not in ("", stops.ids[stop])]

@@ -111,7 +111,7 @@ def _trips_by_mode(today: Today) -> list[float]:
     """All trips, riders, carless riders, those by door-to-door SAV, and drivers."""
     network, sums = today.network, np.zeros(5)
     for period, demand, work in zip(network.periods, network.demand, today.works, strict=True):
-        found = pair_outcome(work, None, demand)
+        found = pair_outcome(work, demand)
         flows = (demand.trips, found.riders, found.carless_riders, found.sav_riders, found.drivers)
         sums += period.hours * np.array([flow.sum() for flow in flows])
     return [float(each) for each in sums]

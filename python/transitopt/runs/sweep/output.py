@@ -25,7 +25,7 @@ CUTS = "cuts.csv"
 
 def write_outputs(folder: Path, model: Model, sweep: Sweep) -> None:
     fleets = np.array(
-        [problem_of(model).network.split(np.array(point.x))[1] for point in sweep.points]
+        [problem_of(model).network.fleets(np.array(point.x)).sum(axis=1) for point in sweep.points]
     )
     _write_table(folder / TABLE, model, sweep, fleets)
     if sweep.setting == BUDGET:

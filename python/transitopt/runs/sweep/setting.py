@@ -17,7 +17,7 @@ _SAV_COST, _FLEET_CAP = "feeders.dollars_per_hour", "feeders.max_fleet"
 _SHORT_NAMES = {"budget": BUDGET, "sav-cost": _SAV_COST, "fleet-cap": _FLEET_CAP}
 _LABELS = {
     BUDGET: "Budget, {} a day",
-    _SAV_COST: "SAV cost, {} an hour",
+    _SAV_COST: "Cost of a feeder, {} an hour",
     _FLEET_CAP: "Fleet cap, vehicles",
 }
 

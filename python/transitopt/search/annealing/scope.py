@@ -12,6 +12,7 @@ def can_anneal(network: Network) -> bool:
     settings = network.settings
     return (
         has_single_journeys(network)
+        and network.area_count == 1
         and settings.feeders.approach_factor == 0
         and settings.service.overload == "fullest_hop"
         and settings.policy.max_changed_routes is None

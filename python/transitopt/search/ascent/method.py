@@ -10,8 +10,9 @@ from transitopt._util.types import Floats
 from transitopt.constraints.outcomes import outcome_sources
 from transitopt.model.problem import Problem
 from transitopt.search.ascent.climb import Climbed, Climber, climb
+from transitopt.search.ascent.fleet_trials import with_fleets
 from transitopt.search.ascent.route_picking import with_picked_routes
-from transitopt.search.ascent.starts import shaken, with_fleets, with_new_patterns
+from transitopt.search.ascent.starts import shaken, with_new_patterns
 from transitopt.search.method import Recorder, SearchSetup, State, Task, TimeIsUp
 from transitopt.search.relief import relieved
 

@@ -39,16 +39,16 @@ def read(problem: Problem, x: Floats, mixes: Floats) -> Reading:
     """`mixes` has, for each entry, the weight of the full side of its kink."""
     network, all_flows = problem.network, []
     above, below, kink = np.zeros((3, len(x)))
-    for index, fleet in enumerate(network.split(x)[1].tolist()):
+    for index, fleets in enumerate(network.fleets(x)):
         hours = network.periods[index].hours
         with problem.evaluator.settled(x, index, problem.threads) as (work, flows):
             shadow, fullness, mix, room = _shadow(work, flows, network.split(mixes)[0][index])
-            by_frequency, by_fleet = period_gradient(work, flows, fleet, shadow, _SECANT_MINUTES)
+            by_frequency, by_fleet = period_gradient(work, flows, fleets, shadow, _SECANT_MINUTES)
         all_flows.append(flows)
         relief = flows.rider_worth * room * (1 - LOAD_ELASTICITY)
         for array, weight in ((above, -mix), (below, 1 - mix)):
             network.split(array)[0][index] = hours * (by_frequency + weight * relief)
-            network.split(array)[1][index] = hours * by_fleet
+            network.fleets(array)[index] = hours * by_fleet
         network.split(kink)[0][index] = fullness / (1 - LOAD_ELASTICITY)
     needed, keeps_rules = np.zeros(len(x)), True
     if outcome_sources(problem.limits):
@@ -78,6 +78,6 @@ def _shadow(
     share_of_fullest = flows.hop_loads / np.maximum(fullest, 1e-100)[sequence]
     hop = np.maximum(share_of_fullest - (1 - _NEAR_FULLEST_HOP), 0)
     hop *= (weight / np.maximum(np.add.reduceat(hop, patterns.first_call[:-1]), 1e-100))[sequence]
-    fleet_weight = np.clip(0.5 + (flows.utilisation - 1) / _NEAR_FULL_FLEET, 0, 1)
-    shadow = Shadow(hop, fleet_weight * (1 - np.maximum.reduceat(weight, firsts)))
+    fleet_weight = np.clip(0.5 + (flows.utilisations - 1) / _NEAR_FULL_FLEET, 0, 1)
+    shadow = Shadow(hop, 1 - np.maximum.reduceat(weight, firsts), fleet_weight)
     return shadow, fullness[nearest], mix, seats.places[nearest]

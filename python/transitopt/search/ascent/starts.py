@@ -1,50 +1,13 @@
-"""Where a climb begins. A gradient says nothing of a fleet or a pattern that does not run."""
+"""Where a climb begins. A gradient says nothing of a pattern that does not run."""
 
 import numpy as np
 
 from transitopt._util.types import Floats
 from transitopt.constraints.repair import fitted
 from transitopt.model.problem import Problem
-from transitopt.search.method import TimeIsUp
 
-_FLEET_RATIO = 3.0  # between the sizes tried
-_FLEETS_TRIED = 5
-_LARGEST_FLEET_SHARE = 0.5  # of the money that no rule binds
 _SWITCHED_SHARE = 0.03
 _SHAKE = 0.15  # in the logarithm of a frequency
-
-
-def with_fleets(
-    problem: Problem, x: Floats, dollar_price: float, time_is_up: TimeIsUp
-) -> tuple[Floats, int]:
-    """Give each period without a fleet the size that gains most at this price, if any does.
-
-    Return the plan, and the number of periods evaluated.
-    """
-    limits, split, x, evaluated = problem.limits, problem.network.split, x.copy(), 0
-    frequency, fleet = split(x)
-    unit_cost = split(limits.unit_cost)[1]
-    spare = _LARGEST_FLEET_SHARE * (limits.budget - limits.cost(limits.least_plan))
-    largest = min(split(limits.upper)[1].max(), spare / max(unit_cost.sum(), 1e-100))
-    sizes = largest / _FLEET_RATIO ** np.arange(_FLEETS_TRIED)
-    sizes = np.unique(np.floor(sizes) if limits.has_whole_fleets else sizes)
-    if not sizes.any() or len(problem.network.feeder_links.stop) == 0:
-        return x, 0
-    most_wait = problem.network.settings.policy.max_feeder_wait_minutes or np.inf
-    for index in np.flatnonzero(fleet == 0):
-        if time_is_up():
-            break
-        with problem.evaluator.workspace() as work:
-            period = problem.evaluator.periods(problem.threads)[index]
-            work.route(period, frequency[index], True, problem.threads)
-            hours = problem.network.periods[index].hours
-            worths = {
-                size: hours * flows.value - dollar_price * unit_cost[index] * size
-                for size in (0.0, *sizes[sizes > 0].tolist())
-                if (flows := work.settle(size)).wait <= most_wait
-            }
-        fleet[index], evaluated = max(worths, key=worths.__getitem__), evaluated + len(worths)
-    return fitted(limits, x), evaluated
 
 
 def usual_frequency(problem: Problem) -> Floats:

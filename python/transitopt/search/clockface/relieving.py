@@ -41,9 +41,9 @@ def rounded_with_relief(problem: Problem, x: Floats) -> tuple[Levels, Floats]:
             if displaced[worst := displaced.argmax()] > 0:
                 needed[worst] = max(needed[worst], min(plan[worst] * _RISE, x[worst]))
             x = x.copy()
-            fleets = limits.network.split(x)[1]
+            fleets = limits.network.fleets(x)
             fleets[periods[:, 0]] *= _FLEET_KEPT
-            fleets[fleets < limits.network.split(needed)[1]] = 0
+            fleets[fleets < limits.network.fleets(needed)] = 0
             day = problem.evaluate(x)
     cause = next(outcomes.violations())
     raise InputError(f"on clock-face headways (policy.headways_minutes), {cause}")

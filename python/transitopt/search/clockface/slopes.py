@@ -79,7 +79,8 @@ def _riders_gained(problem: Problem, x: Floats, day: Evaluation, values: Floats)
     network, join = problem.network, problem.limits.join
     hours = network.period_hours[:, None]
     slope = problem.value_and_gradient(x)[1][:, None] / _rider_worth(day)
-    users = join(hours * day.boardings, hours[:, 0] * day.feeder_riders)[:, None]
+    fed = np.minimum(network.fleets(day.fleet_legs), day.feeder_riders[:, None])
+    users = join(hours * day.boardings, hours * fed)[:, None]
     load = join(hours * day.loads, 0)[:, None]
     seats = join(hours * network.vehicle_capacity, 0)[:, None]
     refused = join(hours * day.transit_rejections, 0)[:, None]
@@ -105,11 +106,17 @@ def _riders_gained(problem: Problem, x: Floats, day: Evaluation, values: Floats)
 
 def _fleet_slopes(problem: Problem, x: Floats, day: Evaluation) -> Floats:
     """By a trial, since the gradient misses the riders whom a shorter wait draws from walking."""
-    network, larger = problem.network, x.copy()
-    fleet = network.split(x)[1]
-    if not fleet.any():
-        return fleet
-    network.split(larger)[1][:] *= math.exp(_FLEET_GROWTH)
-    trial = problem.evaluate(larger)
-    more = trial.riders - day.riders - (trial.rejections - day.rejections).sum(axis=1)
-    return np.asarray(network.period_hours * more / (_FLEET_GROWTH * np.maximum(fleet, 1e-12)))
+    network, threads = problem.network, problem.threads
+    served, slopes = day.riders - day.rejections.sum(axis=1), np.zeros(network.fleets(x).shape)
+    for index, fleets in enumerate(network.fleets(x)):
+        if not fleets.any():
+            continue
+        with problem.evaluator.workspace() as work:
+            period = problem.evaluator.periods(threads)[index]
+            work.route(period, network.split(x)[0][index], True, threads)
+            for area in np.flatnonzero(fleets):
+                larger = fleets.copy()
+                larger[area] *= math.exp(_FLEET_GROWTH)
+                more = work.settle(larger).served - served[index]
+                slopes[index, area] = more / (_FLEET_GROWTH * max(fleets[area], 1e-12))
+    return network.period_hours[:, None] * slopes

@@ -110,7 +110,7 @@ def _first_positions(setup: SearchSetup, particles: int, random: np.random.Gener
     """The promising plans come first, in case time runs out, and then a Latin hypercube."""
     problem = setup.problem
     lower, upper = problem.limits.lower, problem.limits.upper.copy()
-    fleets = slice(-len(problem.network.periods), None)
+    fleets = problem.network.fleet_entries
     # In a small city, the largest fleet allowed would leave nothing to run transit on.
     if (dollars := float(problem.limits.unit_cost[fleets].sum())) > 0:
         upper[fleets] = np.minimum(upper[fleets], problem.limits.budget / dollars)

@@ -1,14 +1,16 @@
 """A particle's work in an epoch: rounds of local NLP, each confirmed by a full evaluation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from transitopt._util.types import Floats
+from transitopt.constraints.limits import Limits
 from transitopt.model.problem import Problem
 from transitopt.search.method import TimeIsUp
 from transitopt.search.paper.local_problem import LocalProblem
 from transitopt.search.paper.solvers import SolveFailedError, solve_apart
+from transitopt.search.pooling import pooled_day, pooled_network, pooled_plan, spread_by_use
 
 LEAST_GAIN = 0.1  # epsilon, in riders a day
 
@@ -54,14 +56,20 @@ class _Climb:
     def __init__(self, problem: Problem, x: Floats, time_is_up: TimeIsUp) -> None:
         self._problem, self._time_is_up = problem, time_is_up
         self.x, self.demand, self.evaluations = x, problem.pattern_demand(x), 1
+        # The local problem has one fleet and one wait in each period.
+        pooled = pooled_network(problem.network)
+        self._pooled_limits = problem.limits if pooled is problem.network else Limits(pooled)
 
     def run_round(self, adapter: str, starts: int, random: np.random.Generator) -> float:
         """Return the gain."""
-        local = LocalProblem(self._problem.limits, self.x, self.demand)
+        network, day = self._problem.network, self.demand.evaluation
+        pooled = replace(self.demand, evaluation=pooled_day(network, self.x, day))
+        local = LocalProblem(self._pooled_limits, pooled_plan(network, self.x), pooled)
         if not len(local.reference):
             return 0.0
         points = [local.reference, *(local.perturbed_start(random) for _ in range(starts - 1))]
         target = solve_apart(adapter, local, points, self._time_is_up)
+        target = spread_by_use(network, target, self.x, day)
         for share in _STEP_SHARES:
             if self._time_is_up():
                 break

@@ -122,6 +122,16 @@ const mapKinds = {
     const layers = ["other", "hardHit", "cutOff"].map((layer) => circles(layer, zones.filter((zone) => zone.kind === layer), top, widestCircle));
     return { traces: [backdrop(), ...layers], key: circleKey(top, widestCircle, "trips a day"), names: zoneNames(losers) };
   },
+
+  areas() {
+    const traces = data.areas.map((area) => ({
+      ...coordinates(area.zones.map((zone) => city.zones[zone])),
+      mode: "markers", hoverinfo: "text", hovertext: area.zones.map((zone) => `<b>${area.name}</b><br>${city.zoneTitles[zone]}`),
+      marker: { size: clamp(150 / Math.sqrt(city.zones.length), 4, 12), color: area.colour, opacity: 0.6, symbol: area.isServed ? "circle" : "circle-open" },
+    }));
+    const names = data.areas.map((area) => ({ point: city.zones[area.centre], name: area.name }));
+    return { traces: [backdrop(), ...traces], key: "", names };
+  },
 };
 
 const stopNames = city.landmarks.map(({ stop, name }) => ({ point: city.stops[stop], name }));
