@@ -22,6 +22,7 @@ from transitopt._util import threads
 from transitopt.assignment import period, strategies
 from transitopt.assignment.areas import assignment, demand
 from transitopt.assignment.feeder_wait import wait_at
+from transitopt.constraints.outcomes import Outcomes
 from transitopt.model.facade import problem_of
 from transitopt.network.feeder_areas import FeederAreas
 from transitopt.network.links import relinked
@@ -74,9 +75,9 @@ def test_a_zone_with_no_fleet_or_in_no_area_has_no_feeders(route_choice):
     assert corridor([], route_choice).fast_evaluate([12, 500]) == approx(600)
 
 
-def test_riders_take_the_feeder_at_the_end_that_waits_less(route_choice):
+def two_lines(route_choice, **policy):
     """One line starts at the origin's door, and a slower one ends at the destination's."""
-    model = transitopt.from_arrays(
+    return transitopt.from_arrays(
         stops=np.array([[0, 0], [20, 2], [0, -2], [20, 0]]) * DEGREES_A_KM,
         zones=np.array([[0, 0], [20, 0]]) * DEGREES_A_KM,
         routes=[
@@ -87,9 +88,13 @@ def test_riders_take_the_feeder_at_the_end_that_waits_less(route_choice):
         demand=[[0, 600], [0, 0]],
         drive_minutes=np.full((2, 2), np.inf),
         drive_km=np.ones((2, 2)),
-        settings={"journeys": {"route_choice": route_choice}},
+        settings={"journeys": {"route_choice": route_choice}, "policy": policy},
         feeder_areas=WEST_AND_EAST,
     )
+
+
+def test_riders_take_the_feeder_at_the_end_that_waits_less(route_choice):
+    model = two_lines(route_choice)
     assert model.evaluate([12, 12, 999, 999]).fleet_legs == approx([0, 600])
     # With them the East would wait 6.5 minutes. At 5, the slower line is as good.
     found = model.evaluate([12, 12, 999, 100])
@@ -101,6 +106,13 @@ def test_riders_take_the_feeder_at_the_end_that_waits_less(route_choice):
         west = 3 + 20 * (600 * 2 * RIDE / 60 / 100 - 0.5)
         assert found.fleet_legs == approx([600, 0])
         assert found.waits == approx([west, west + 2], abs=1e-3)
+
+
+def test_a_wait_at_a_jump_is_not_taken_for_the_drive_to_the_rider():
+    """The wait of 5 minutes stands for a utilisation of 0.6, and the rule allows 0.55."""
+    model, x = two_lines("cheapest", max_feeder_wait_minutes=4), np.array([12.0, 12, 999, 100])
+    needed = Outcomes(problem_of(model).limits, x, model.evaluate(x)).needed(0)
+    assert needed[-1] == approx(100 * 0.6 / 0.55, rel=1e-4)
 
 
 def test_the_least_wait_follows_each_areas_land_and_fleet():

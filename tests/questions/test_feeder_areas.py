@@ -30,7 +30,8 @@ TOWN_AREAS = [{"name": "=West <b>", "zones": [0, 3]}, {"name": "East", "zones": 
 
 
 def village(folder, tables, top=""):
-    return write_village(folder, f"{top}\n{SCENARIO}\n{tables}", FILES)
+    scenario = SCENARIO.replace("[zones]", "[zones]\npoints_per_zone = 1")
+    return write_village(folder, f"{top}\n{scenario}\n{tables}", FILES)
 
 
 @pytest.mark.parametrize("preset", ["paper", "planning"])
@@ -45,9 +46,7 @@ def test_the_recipe_runs(preset, tmp_path, monkeypatch):
 
     areas = pd.read_excel("areas.xlsx").set_index("area")
     assert areas["zones"].to_dict() == {"Hills": 2, "Docks": 1}
-    assert (
-        areas["fleet"]["Docks"] == 0 < areas["fleet"]["Hills"]
-    )  # Hardly anybody leaves the docks.
+    assert areas["fleet"]["Docks"] == 0 < areas["fleet"]["Hills"]  # Few leave the docks.
     assert areas["cost"]["Hills"] == approx(areas["fleet"]["Hills"] * 2 * 76.88)
     zones = [zone["properties"] for zone in json.loads(Path("z.geojson").read_text())["features"]]
     assert [zone["feeder_area"] for zone in zones] == [None, None, "Hills", "Hills", "Docks"]

@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Callable
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from transitopt._util.compiled import inlined, kernel
+from transitopt._util.types import Floats
 from transitopt.network.land import zone_areas_km2
 from transitopt.network.parts import Network
 from transitopt.settings import FeederSettings
 
 _Curve = tuple[float, float, float, float, float, float]
+
+_ZONE_KM2: WeakKeyDictionary[Network, Floats] = WeakKeyDictionary()
 
 
 def lone_approach_minutes(network: Network) -> list[float]:
@@ -18,7 +22,9 @@ def lone_approach_minutes(network: Network) -> list[float]:
     feeders, places = network.settings.feeders, network.places
     if feeders.approach_factor == 0:
         return [0.0] * network.area_count
-    place_km2 = (zone_areas_km2(network) / np.diff(places.first))[places.zone]
+    if network not in _ZONE_KM2:
+        _ZONE_KM2[network] = zone_areas_km2(network)
+    place_km2 = (_ZONE_KM2[network] / np.diff(places.first))[places.zone]
     fed_area = np.where(np.diff(network.feeder_links.first) > 0, network.place_area, -1)
     km = (
         feeders.approach_factor * math.sqrt(place_km2[fed_area == area].sum())

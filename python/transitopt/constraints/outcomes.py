@@ -6,7 +6,7 @@ import numpy as np
 
 from transitopt._util.types import Flags, Floats
 from transitopt.assignment.evaluation import Evaluation
-from transitopt.assignment.feeder_wait import utilisation_at, wait_at
+from transitopt.assignment.feeder_wait import lone_approach_minutes, utilisation_at
 from transitopt.constraints.limits import Limits
 from transitopt.network.layout import fleet_place
 
@@ -48,14 +48,21 @@ class Outcomes:
         return needed
 
     def _fleet_factors(self) -> Floats:
-        feeders, day = self._limits.network.settings.feeders, self._day
-        queues = np.array([wait_at(utilisation, feeders) for utilisation in day.utilisation])
-        # A wait above the queue's is the drive to the rider, which falls with the fleet's root.
-        drives = day.waits > queues + 2 * feeders.wait_tolerance_minutes
-        by_drive = np.where(drives, (day.waits / self._most_wait) ** 2, 0)
+        network, day = self._limits.network, self._day
+        feeders, fleets = network.settings.feeders, network.split(self._x)[1]
+        if self._most_wait == np.inf:
+            return np.zeros(len(fleets))
+        # The drive to a rider falls with the fleet's root.
+        lone = np.tile(lone_approach_minutes(network), len(network.periods))
+        drives = np.divide(lone, np.sqrt(fleets), out=np.zeros(len(fleets)), where=fleets > 0)
+        by_drive: Floats = (drives / self._most_wait) ** 2
         if self._most_wait >= feeders.max_wait_minutes:
             return by_drive
-        return np.maximum(by_drive, day.utilisation / utilisation_at(self._most_wait, feeders))
+        # At a jump, the wait stands for more riders than it leaves.
+        queues = day.waits > np.maximum(drives, feeders.min_wait_minutes) * _ROUNDING
+        implied = queues * np.array([utilisation_at(wait, feeders) for wait in day.waits])
+        allowed = utilisation_at(self._most_wait, feeders)
+        return np.asarray(np.maximum(by_drive, np.maximum(day.utilisation, implied) / allowed))
 
     def violations(self) -> Iterator[str]:
         limits = self._limits
