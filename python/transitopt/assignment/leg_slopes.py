@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from transitopt._util.threads import map_chunks, map_in_threads
+from transitopt._util.threads import map_chunks
 from transitopt._util.types import Floats
 from transitopt.assignment import logit
 from transitopt.assignment.areas import kernels
 from transitopt.assignment.areas.assignment import AreaAssignment
+from transitopt.assignment.areas.demand import AreaDemand
 from transitopt.assignment.feeder_demand import FeederDemand
 from transitopt.assignment.period import Assignment, PeriodFlows
 from transitopt.assignment.rejections import Shadow, refused_share
@@ -105,14 +106,8 @@ class AreaFleets(OneFleet):
 
     def secant(self, minutes: float) -> Floats:
         work = self._work
-        longer, shorter = map_in_threads(
-            lambda change: kernels.minutes_in_feeders(
-                work.apart, work.period.steepness, work.area_leg_minutes + change, -1
-            ),
-            (minutes, -minutes),
-            work.threads,
-        )
-        return (longer - shorter)[:-1] / (2 * minutes)
+        load, waits = AreaDemand(work, work.apart).of_all_areas, work.area_leg_minutes
+        return (load(waits + minutes) - load(waits - minutes)) / (2 * minutes)
 
     def add(self, served: Floats, in_feeder: Floats, by_feeder_minute: Floats) -> float:
         work, scales = self._work, np.append(by_feeder_minute, 0)

@@ -10,6 +10,7 @@ from transitopt.assignment.areas import kernels
 from transitopt.assignment.areas.demand import MOST_CHUNKS, AreaDemand
 from transitopt.assignment.areas.kernels import FIRST_MILE, LAST_MILE, Tables
 from transitopt.assignment.areas.waits import leg_minutes_of, solve_waits
+from transitopt.assignment.feeder_demand import REACH_UTILITY
 from transitopt.assignment.feeder_wait import solve_wait
 from transitopt.assignment.market import Market
 from transitopt.assignment.period import (
@@ -21,6 +22,8 @@ from transitopt.assignment.period import (
 )
 from transitopt.assignment.rejections import refused_share
 from transitopt.network.parts import Network
+
+_MOST_CORRECTIONS = 4
 
 
 class AreaAssignment(Assignment):
@@ -75,12 +78,11 @@ class AreaAssignment(Assignment):
         )
 
     def share_out(self, vehicles: float) -> Floats:
-        period, tables = self.period, self._sample()
+        period, demand = self.period, AreaDemand(self, self._sample())
         each = np.ones(period.network.area_count)
 
         def minutes(wait: float) -> Floats:
-            leg_minutes = leg_minutes_of(self, wait * each, each)
-            return kernels.minutes_in_feeders(tables, period.steepness, leg_minutes, -1)[:-1]
+            return demand.of_all_areas(leg_minutes_of(self, wait * each, each))
 
         wait = solve_wait(
             lambda wait: self.utilisation(float(minutes(wait).sum()), vehicles),
@@ -89,7 +91,7 @@ class AreaAssignment(Assignment):
             period.settings.feeders.min_wait_minutes,
             GUESS_MINUTES,
         )
-        used = minutes(wait)
+        used = AreaDemand(self, self.apart).of_all_areas(leg_minutes_of(self, wait * each, each))
         return used / used.sum() * vehicles if used.any() else used
 
     def fold(self, leg_minutes: Floats) -> Flags:
@@ -128,12 +130,18 @@ class AreaAssignment(Assignment):
         return self.apart.take(columns)._replace(market=market.table)
 
     def _find_waits(self, fleets: Floats) -> Floats:
-        feeders, steepness = self.period.settings.feeders, self.period.steepness
+        feeders, demand = self.period.settings.feeders, AreaDemand(self, self.apart)
         waits = np.full(len(fleets), feeders.min_wait_minutes)
         if len(self.riders) > LARGE_MARKET:
-            sampled = AreaDemand(self._sample(), steepness, 1)
+            sampled = AreaDemand(self, self._sample())
             waits = solve_waits(self, sampled, fleets, waits, GUESS_MINUTES)
-        demand = AreaDemand(self.apart, steepness, self.threads)
+            # A small area has few pairs in the sample, and each poor guess would cost a new series.
+            for _ in range(_MOST_CORRECTIONS):
+                sampled.match(demand, leg_minutes_of(self, waits, fleets))
+                before, waits = waits, solve_waits(self, sampled, fleets, waits, GUESS_MINUTES)
+                move = self.leg_minutes(float(np.abs(waits - before).max()))
+                if move * self.period.steepness < REACH_UTILITY:
+                    break
         return solve_waits(self, demand, fleets, waits, feeders.wait_tolerance_minutes)
 
     def _refused_legs(self, utilisations: list[float], riders: float) -> Floats:

@@ -10,11 +10,12 @@ from transitopt._util.types import Floats
 from transitopt.assignment.areas import kernels
 from transitopt.assignment.areas.kernels import Tables
 from transitopt.assignment.feeder_demand import REACH_UTILITY
-from transitopt.assignment.period import LARGE_MARKET
+from transitopt.assignment.period import LARGE_MARKET, Assignment
 
 _ORDERS = np.arange(kernels.ORDERS)
 _FACTORIALS = np.array([math.factorial(order) for order in _ORDERS])
 _FEW_COLUMNS = 2000
+_NO_MINUTES = 1e-9
 _NARROWING = 4  # An expansion is worth making if its reach is this many times less.
 MOST_CHUNKS = 16  # since each has sums for every two areas
 
@@ -51,8 +52,9 @@ class AreaDemand:
     that may switch. As the waits settle, that list is narrowed in the same way.
     """
 
-    def __init__(self, tables: Tables, steepness: float, threads: int) -> None:
-        self._tables, self._steepness, self._threads = tables, steepness, threads
+    def __init__(self, work: Assignment, tables: Tables) -> None:
+        self._tables, self._steepness, self._threads = tables, work.period.steepness, work.threads
+        self._factors = np.ones(work.period.network.area_count)
         self._expansions: list[_Expansion] = []
 
     def __call__(self, leg_minutes: Floats, area: int) -> float:
@@ -62,8 +64,26 @@ class AreaDemand:
             found = found or self._expand(leg_minutes, REACH_UTILITY / self._steepness, None)
             steady = found.steady_minutes(leg_minutes, self._steepness, area)
             switching = found.switching
-        minutes = kernels.minutes_in_feeders(switching, self._steepness, leg_minutes, area)
-        return steady + float(minutes[area])
+        minutes = kernels.minutes_in_feeders(
+            switching, self._steepness, leg_minutes, area, 0, switching.ways.shape[1]
+        )
+        return (steady + float(minutes[area])) * float(self._factors[area])
+
+    def of_all_areas(self, leg_minutes: Floats) -> Floats:
+        """From a pass over all pairs."""
+        chunks = map_chunks(
+            lambda begin, end: kernels.minutes_in_feeders(
+                self._tables, self._steepness, leg_minutes, -1, begin, end
+            ),
+            self._tables.ways.shape[1],
+            self._threads,
+        )
+        return np.asarray(np.sum(chunks, axis=0)[:-1])
+
+    def match(self, whole: "AreaDemand", leg_minutes: Floats) -> None:
+        """Scale a sample's demand in each area to that of the whole market at these waits."""
+        own = self.of_all_areas(leg_minutes)
+        np.divide(whole.of_all_areas(leg_minutes), own, out=self._factors, where=own > _NO_MINUTES)
 
     def narrow(self, leg_minutes: Floats, reach: float) -> None:
         """Make ready for many calls within `reach` of these waits."""

@@ -78,11 +78,13 @@ def fold(
 
 
 @kernel
-def minutes_in_feeders(tables: Tables, steepness: float, leg_minutes: Floats, area: int) -> Floats:
+def minutes_in_feeders(
+    tables: Tables, steepness: float, leg_minutes: Floats, area: int, begin: int, end: int
+) -> Floats:
     """By area. Unless `area` is negative, only its own entry is complete."""
     ways, rides, market, ends = tables
     minutes = np.zeros(len(leg_minutes))
-    for column in range(ways.shape[1]):
+    for column in range(begin, end):
         start, finish = ends[0, column], ends[1, column]
         if area >= 0 and start != area and finish != area:
             continue
