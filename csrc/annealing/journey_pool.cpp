@@ -5,6 +5,8 @@
 namespace transitopt {
 namespace {
 
+constexpr std::size_t kPairsAhead = 8;  // how far to prefetch
+
 std::span<const PooledRide> rides_of(const PooledJourney& journey) {
     return {journey.rides.data(), journey.ride_count};
 }
@@ -47,6 +49,9 @@ void JourneyPool::add(const Routes& routes, const FoundJourneys& found) {
 
     ZoneIndex origin = 0;
     for (std::size_t pair = 0; pair < journeys_.size(); ++pair) {
+        if (pair + kPairsAhead < journeys_.size()) {
+            __builtin_prefetch(journeys_[pair + kPairsAhead].data());
+        }
         const auto column = static_cast<std::size_t>(found.columns[pair]);
         while (router.destinations.first[origin + 1] <= column) ++origin;
         const Kind kind = found.kinds[column];

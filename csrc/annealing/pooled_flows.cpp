@@ -2,81 +2,111 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
 #include <utility>
-
-#include "annealing/ranks.hpp"
 
 namespace transitopt {
 
 using namespace ranks;
 
-namespace {
-
-constexpr std::int64_t kUnknownRank = -1;
-
-std::uint32_t option_at(std::uint32_t first_option, std::int64_t rank) {
-    return rank < kNoRank ? static_cast<std::uint32_t>(first_option + (rank % kPlaces)) : kNone;
-}
-
-}  // namespace
-
 PooledFlows::PooledFlows(const JourneyPool& pool, std::span<const double> market, double steepness)
     : steepness_(steepness),
       first_call_(pool.first_call()),
-      waits_(first_call_.size() + 2, kClosed),
+      waits_(first_call_.size() - 1 + kMostPooledRides + kFeederSlots, kClosed),
       load_change_(first_call_.back()),
       by_pattern_(first_call_.size() - 1),
-      rises_(by_pattern_.size()),
-      is_crowded_(by_pattern_.size()),
+      rises_(waits_.size()),
+      is_crowded_(waits_.size()),
       load_shift_(first_call_.back()) {
     const std::size_t count = pool.by_pair().size();
     require_size(market.size(), 4 * count, "market");
-    require(waits_.size() <= std::numeric_limits<Slot>::max(), "patterns", "be under 65,533");
-    waits_[patterns()] = 0;
+    constexpr std::size_t kMost = std::numeric_limits<Slot>::max();
+    require(waits_.size() <= kMost, "patterns", "be under 65,528");
+    for (PatternIndex pattern = 0; pattern < patterns(); ++pattern) {
+        const std::size_t calls = first_call_[pattern + 1] - first_call_[pattern];
+        require(calls <= kMost, "a pattern's calls", "be under 65,536");
+    }
+    std::ranges::fill(std::span(waits_).subspan(patterns(), kMostPooledRides + 1), 0);
     const auto cell = [&](std::size_t row, std::size_t column) {
         return static_cast<float>(std::clamp(market[(row * count) + column], -1e30, 1e30));
     };
-    std::vector<std::vector<Use>> uses(patterns());
-    for (std::uint32_t pair = 0; pair < count; ++pair) {
-        if (!(cell(0, pair) + cell(1, pair) > 0)) continue;
-        const auto first = static_cast<std::uint32_t>(options_.size());
-        for (const PooledJourney& journey : pool.by_pair()[pair]) add_option(journey, first, uses);
-        pairs_.push_back({first, static_cast<std::uint32_t>(options_.size()), kNone, 0,
-                          cell(0, pair), cell(1, pair), cell(2, pair), cell(3, pair)});
+    const auto has_trips = [&](std::size_t pair) { return cell(0, pair) + cell(1, pair) > 0; };
+    std::size_t journeys = 0;
+    for (std::size_t pair = 0; pair < count; ++pair) {
+        journeys += has_trips(pair) ? pool.by_pair()[pair].size() : 0;
     }
-    uses_ = Csr<Use>::from_rows(uses);
+    options_.reserve(journeys);
+    rides_.reserve(journeys);
+    for (std::size_t pair = 0; pair < count; ++pair) {
+        if (!has_trips(pair)) continue;
+        const auto first = static_cast<std::uint32_t>(options_.size());
+        for (const PooledJourney& journey : pool.by_pair()[pair]) add_option(journey);
+        if (options_.size() == first) continue;
+        const auto least =
+            std::ranges::min(std::span(options_).subspan(first), {}, &Option::ticks).ticks;
+        pairs_.push_back({first, static_cast<std::uint32_t>(options_.size()), 0, least,
+                          cell(0, pair), cell(1, pair),
+                          odds(steepness, minutes_of(least) - cell(2, pair)),
+                          odds(steepness, minutes_of(least) - cell(3, pair))});
+    }
+    index_uses();
     chosen_ranks_.assign(pairs_.size(), kNoRank);
     is_remembered_.resize(pairs_.size());
     forecast_.peak_loads.resize(patterns());
 }
 
-void PooledFlows::add_option(const PooledJourney& journey, std::uint32_t first_option,
-                             std::vector<std::vector<Use>>& uses) {
-    if (ticks_of(journey.minutes) == kClosed) return;
-    const auto no_wait = static_cast<Slot>(patterns());
-    const auto rides = std::span(journey.rides).first(journey.ride_count);
-    Option option{static_cast<std::int32_t>(ticks_of(journey.minutes)), {}};
-    option.slots.fill(no_wait);
-    option.slots.back() = no_wait + journey.feeder_legs;
-    std::ranges::transform(rides, option.slots.begin(),
-                           [](const PooledRide& ride) { return static_cast<Slot>(ride.pattern); });
-    for (const PooledRide& ride : rides) {
-        Use use{static_cast<std::uint32_t>(pairs_.size()),
-                option.ticks,
+void PooledFlows::add_option(const PooledJourney& journey) {
+    const std::int64_t ticks = ticks_of(journey.minutes);
+    if (ticks == kClosed) return;
+    Option option{static_cast<std::int32_t>(ticks), {}};
+    Rides rides{{},
                 {},
-                static_cast<std::uint8_t>(options_.size() - first_option),
-                0};
-        use.other_slots.fill(no_wait);
-        const auto end = std::ranges::remove_copy(option.slots, use.other_slots.begin(),
-                                                  static_cast<Slot>(ride.pattern));
-        use.boardings = static_cast<std::uint8_t>(1 + (use.other_slots.end() - end.out));
-        uses[ride.pattern].push_back(use);
+                journey.feeder_minutes,
+                journey.ride_count,
+                journey.starts_by_feeder,
+                journey.feeder_legs > (journey.starts_by_feeder ? 1 : 0)};
+    std::iota(option.slots.begin(), option.slots.end(), static_cast<Slot>(patterns()));
+    option.slots.back() += journey.feeder_legs;
+    for (std::size_t turn = 0; turn < journey.ride_count; ++turn) {
+        const PooledRide& ride = journey.rides[turn];
+        option.slots[turn] = static_cast<Slot>(ride.pattern);
+        rides.board[turn] = static_cast<std::uint16_t>(ride.board - first_call_[ride.pattern]);
+        rides.alight[turn] = static_cast<std::uint16_t>(ride.alight - first_call_[ride.pattern]);
     }
-    option_rides_.push_back(
-        {static_cast<std::uint32_t>(rides_.size()), journey.ride_count, journey.starts_by_feeder,
-         journey.feeder_legs > (journey.starts_by_feeder ? 1 : 0), journey.feeder_minutes});
-    rides_.insert(rides_.end(), rides.begin(), rides.end());
     options_.push_back(option);
+    rides_.push_back(rides);
+}
+
+void PooledFlows::index_uses() {
+    std::vector<std::uint32_t> next(waits_.size() + 1);
+    for (const Option& option : options_) {
+        for (const Slot slot : option.slots) ++next[slot + 1];
+    }
+    next.resize(patterns() + 1);
+    std::partial_sum(next.begin(), next.end(), next.begin());
+    uses_.first = next;
+    uses_.items.resize(next.back());
+    const auto blank = static_cast<Slot>(patterns());
+    for (std::uint32_t index = 0; index < pairs_.size(); ++index) {
+        const Pair& pair = pairs_[index];
+        for (std::uint32_t number = pair.first_option; number < pair.end_option; ++number) {
+            const Option& option = options_[number];
+            for (std::size_t turn = 0; option.slots[turn] < blank; ++turn) {
+                const Slot pattern = option.slots[turn];
+                Use& use = uses_.items[next[pattern]++];
+                use = {index,
+                       option.ticks,
+                       {},
+                       static_cast<std::uint8_t>(number - pair.first_option),
+                       1};
+                for (std::size_t other = 0; other < kMostPooledRides; ++other) {
+                    const Slot slot = option.slots[other + (other >= turn ? 1 : 0)];
+                    use.other_slots[other] = slot == pattern ? blank : slot;
+                    use.boardings += slot == pattern ? 1 : 0;
+                }
+            }
+        }
+    }
 }
 
 inline std::int64_t PooledFlows::best_rank(const Pair& pair) const {
@@ -89,51 +119,49 @@ inline std::int64_t PooledFlows::best_rank(const Pair& pair) const {
     return best;
 }
 
-inline float PooledFlows::riders_at(const Pair& pair, std::int64_t rank) const {
-    if (rank >= kNoRank) return 0;
-    return riders_by_odds(pair.car_trips, odds(steepness_, rank, pair.car_even), pair.carless_trips,
-                          odds(steepness_, rank, pair.carless_even));
-}
-
-float PooledFlows::wait_odds(std::size_t boardings, std::int64_t wait_ticks) const {
-    return odds(steepness_, static_cast<std::int64_t>(boardings) * wait_ticks * kPlaces, 0);
+std::array<float, kMostPooledRides + 1> PooledFlows::wait_odds(std::int64_t ticks) const {
+    std::array<float, kMostPooledRides + 1> factors{};
+    for (std::size_t boardings = 1; boardings < factors.size(); ++boardings) {
+        factors[boardings] = odds(steepness_, static_cast<double>(boardings) * minutes_of(ticks));
+    }
+    return factors;
 }
 
 inline void PooledFlows::add_riders(std::uint32_t option, double riders) {
-    if (option == kNone) return;
-    const OptionRides& journey = option_rides_[option];
-    const auto rides = rides_of(option);
+    const Rides& rides = rides_[option];
+    const auto& slots = options_[option].slots;
     riders_ += riders;
-    feeder_minutes_ += riders * journey.feeder_minutes;
-    by_pattern_[rides.front().pattern].feeder_legs += journey.ends_by_feeder ? riders : 0;
-    by_pattern_[rides.back().pattern].feeder_legs += journey.starts_by_feeder ? riders : 0;
+    feeder_minutes_ += riders * rides.feeder_minutes;
+    by_pattern_[slots[0]].feeder_legs += riders * static_cast<double>(rides.ends_by_feeder);
+    by_pattern_[slots[rides.count - 1]].feeder_legs +=
+        riders * static_cast<double>(rides.starts_by_feeder);
     const double rise = std::max(riders, 0.0);
-    for (const PooledRide& ride : rides) {
-        load_change_[ride.board] += riders;
-        load_change_[ride.alight] -= riders;
-        PatternFlow& flow = by_pattern_[ride.pattern];
+    for (std::size_t turn = 0; turn < rides.count; ++turn) {
+        const CallIndex first = first_call_[slots[turn]];
+        load_change_[first + rides.board[turn]] += riders;
+        load_change_[first + rides.alight[turn]] -= riders;
+        PatternFlow& flow = by_pattern_[slots[turn]];
         flow.boardings += riders;
         flow.peak += rise;
         flow.exact = false;
     }
 }
 
-inline void PooledFlows::assign(std::uint32_t index, std::uint32_t option, float riders,
-                                std::int64_t rank) {
+// A pair with no journey has no riders, so the option that its rank seems to name does no harm.
+inline void PooledFlows::assign(std::uint32_t index, float riders, std::int64_t rank) {
     Pair& pair = pairs_[index];
-    if (in_trial_ && !is_remembered_[index]) {
-        is_remembered_[index] = true;
-        remembered_.push_back({index, pair.chosen, pair.riders, chosen_ranks_[index]});
+    const std::int64_t before = std::exchange(chosen_ranks_[index], rank);
+    if (in_trial_ && is_remembered_[index] == 0) {
+        is_remembered_[index] = 1;
+        remembered_.push_back({index, pair.riders, before});
     }
-    if (option == pair.chosen) {
-        add_riders(option, static_cast<double>(riders) - pair.riders);
+    if (option_at(pair, rank) == option_at(pair, before)) {
+        add_riders(option_at(pair, rank), static_cast<double>(riders) - pair.riders);
     } else {
-        add_riders(pair.chosen, -pair.riders);
-        add_riders(option, riders);
+        add_riders(option_at(pair, before), -pair.riders);
+        add_riders(option_at(pair, rank), riders);
     }
-    pair.chosen = option;
     pair.riders = riders;
-    chosen_ranks_[index] = rank;
 }
 
 void PooledFlows::set_pattern_waits(std::span<const double> waits) {
@@ -142,86 +170,85 @@ void PooledFlows::set_pattern_waits(std::span<const double> waits) {
 }
 
 void PooledFlows::set_feeder_leg_wait(double wait) {
-    waits_[patterns() + 1] = ticks_of(wait);
-    waits_[patterns() + 2] = 2 * ticks_of(wait);
+    waits_[waits_.size() - 2] = ticks_of(wait);
+    waits_.back() = 2 * ticks_of(wait);
     for (std::uint32_t index = 0; index < pairs_.size(); ++index) {
+        if (const std::size_t soon = index + kPairsAhead; soon < pairs_.size()) {
+            __builtin_prefetch(&rides_[option_at(pairs_[soon], chosen_ranks_[soon])]);
+        }
         const Pair& pair = pairs_[index];
         const std::int64_t best = best_rank(pair);
-        if (best != chosen_ranks_[index]) {
-            assign(index, option_at(pair.first_option, best), riders_at(pair, best), best);
+        if (best != chosen_ranks_[index]) assign(index, riders_at(pair, best), best);
+    }
+}
+
+// Those whose journey by the focus would be their best at its least wait.
+void PooledFlows::find_focus_pairs(std::int64_t wait, std::int64_t least_wait) {
+    const auto uses = uses_[focus_pattern_];
+    const auto rank_at = [&](const Use& use, std::int64_t own_wait) {
+        std::int64_t ticks = use.ticks + (use.boardings * own_wait);
+        for (const Slot slot : use.other_slots) ticks += waits_[slot];
+        return (ticks * kPlaces) + use.place;
+    };
+    // Few uses win, and no branch could foresee which.
+    winning_uses_.resize(std::max(winning_uses_.size(), uses.size()));
+    std::size_t winners = 0;
+    for (std::uint32_t turn = 0; turn < uses.size(); ++turn) {
+        const std::size_t soon = std::min(turn + (4 * kPairsAhead), uses.size() - 1);
+        __builtin_prefetch(&chosen_ranks_[uses[soon].pair]);
+        winning_uses_[winners] = turn;
+        winners += rank_at(uses[turn], least_wait) <= chosen_ranks_[uses[turn].pair] ? 1 : 0;
+    }
+    focus_.clear();
+    for (const std::uint32_t turn : std::span(winning_uses_).first(winners)) {
+        const Use& use = uses[turn];
+        const std::int64_t rank = rank_at(use, 0);
+        const std::int64_t chosen = chosen_ranks_[use.pair];
+        if (focus_.empty() || focus_.back().pair != use.pair) {
+            focus_.push_back({use.pair, use.boardings, false, 0, rank, chosen});
+        }
+        FocusPair& user = focus_.back();
+        user.rides_now |= rank + (use.boardings * wait * kPlaces) == chosen;
+        if (rank + ((use.boardings - user.boardings) * least_wait * kPlaces) < user.rank_with) {
+            user.rank_with = rank;
+            user.boardings = use.boardings;
         }
     }
 }
 
 void PooledFlows::focus(PatternIndex pattern, double least_wait) {
     focus_pattern_ = pattern;
-    focus_.clear();
     const std::int64_t wait = std::exchange(waits_[pattern], kClosed);
-    const std::int64_t least = std::min(ticks_of(least_wait), wait) * kPlaces;
-    const auto uses = uses_[pattern];
-    for (std::size_t turn = 0; turn < uses.size();) {
-        const std::uint32_t index = uses[turn].pair;
-        std::int64_t with = kNoRank;
-        std::int64_t now = kNoRank;
-        std::uint32_t boardings = 0;
-        for (; turn < uses.size() && uses[turn].pair == index; ++turn) {
-            const Use& use = uses[turn];
-            std::int64_t ticks = use.ticks;
-            for (const Slot slot : use.other_slots) ticks += waits_[slot];
-            const std::int64_t rank = (ticks * kPlaces) + use.place;
-            now = std::min(now, rank + (use.boardings * wait * kPlaces));
-            boardings = rank + (use.boardings * least) < with ? use.boardings : boardings;
-            with = std::min(with, rank + (use.boardings * least));
-        }
-        const std::int64_t chosen = chosen_ranks_[index];
-        if (with > chosen || with == kNoRank) continue;
-        // Only a pair that rides the pattern now has to look for its best journey without it.
-        const std::int64_t without = now == chosen && now < kNoRank ? kUnknownRank : chosen;
-        focus_.push_back({index, 0, 0, boardings, with - (boardings * least), without, 0, 0, 0});
-        __builtin_prefetch(&pairs_[index]);
-    }
+    find_focus_pairs(wait, std::min(ticks_of(least_wait), wait));
     for (std::size_t turn = 0; turn < focus_.size(); ++turn) {
-        if (turn + kPairsAhead < focus_.size()) {
+        if (turn + (2 * kPairsAhead) < focus_.size()) {
+            __builtin_prefetch(&pairs_[focus_[turn + (2 * kPairsAhead)].pair]);
             const Pair& soon = pairs_[focus_[turn + kPairsAhead].pair];
-            for (std::uint32_t option = soon.first_option; option < soon.end_option; option += 4) {
-                __builtin_prefetch(&options_[option]);
-            }
+            __builtin_prefetch(&options_[soon.first_option]);
+            __builtin_prefetch(&options_[(soon.first_option + soon.end_option) / 2]);
+            __builtin_prefetch(&options_[soon.end_option - 1]);
         }
         FocusPair& user = focus_[turn];
         const Pair& pair = pairs_[user.pair];
-        user.riders_without = pair.riders;
-        if (user.rank_without == kUnknownRank) {
-            user.rank_without = best_rank(pair);
-            user.riders_without = riders_at(pair, user.rank_without);
-        }
-        user.with = option_at(pair.first_option, user.rank_with);
-        user.without = option_at(pair.first_option, user.rank_without);
-        user.car_odds = odds(steepness_, user.rank_with, pair.car_even);
-        user.carless_odds = odds(steepness_, user.rank_with, pair.carless_even);
-        __builtin_prefetch(&option_rides_[user.with]);
-        if (user.without != kNone) __builtin_prefetch(&option_rides_[user.without]);
+        // Only a pair that rides the pattern now has to look for its best journey without it.
+        if (user.rides_now) user.rank_without = best_rank(pair);
+        user.odds = odds_at(pair, user.rank_with);
     }
     waits_[pattern] = wait;
 }
 
 void PooledFlows::set_focus_wait(double wait) {
     const std::int64_t ticks = waits_[focus_pattern_] = ticks_of(wait);
-    std::array<float, kMostPooledRides + 1> factors{};
-    for (std::size_t boardings = 1; boardings < factors.size(); ++boardings) {
-        factors[boardings] = wait_odds(boardings, ticks);
-    }
+    const auto factors = wait_odds(ticks);
     for (std::size_t turn = 0; turn < focus_.size(); ++turn) {
         fetch_ahead(turn);
         const FocusPair& user = focus_[turn];
         const Pair& pair = pairs_[user.pair];
         const std::int64_t rank = user.rank_with + (user.boardings * ticks * kPlaces);
         if (rank < user.rank_without) {
-            const float factor = factors[user.boardings];
-            const float riders = riders_by_odds(pair.car_trips, user.car_odds * factor,
-                                                pair.carless_trips, user.carless_odds * factor);
-            assign(user.pair, user.with, riders, rank);
-        } else if (pair.chosen != user.without) {
-            assign(user.pair, user.without, user.riders_without, user.rank_without);
+            assign(user.pair, pair.riders_by(user.odds * factors[user.boardings]), rank);
+        } else if (chosen_ranks_[user.pair] != user.rank_without) {
+            assign(user.pair, riders_at(pair, user.rank_without), user.rank_without);
         }
     }
 }
@@ -233,9 +260,15 @@ void PooledFlows::begin_trial() {
 
 void PooledFlows::end_trial(bool undo) {
     in_trial_ = false;
-    for (const Remembered& before : remembered_) {
-        is_remembered_[before.pair] = false;
-        if (undo) assign(before.pair, before.chosen, before.riders, before.rank);
+    for (std::size_t turn = 0; turn < remembered_.size(); ++turn) {
+        if (undo && turn + (2 * kPairsAhead) < remembered_.size()) {
+            __builtin_prefetch(&pairs_[remembered_[turn + (2 * kPairsAhead)].pair]);
+            const Remembered& soon = remembered_[turn + kPairsAhead];
+            fetch_option(option_at(pairs_[soon.pair], soon.rank));
+        }
+        const Remembered& before = remembered_[turn];
+        is_remembered_[before.pair] = 0;
+        if (undo) assign(before.pair, before.riders, before.rank);
     }
     remembered_.clear();
     if (undo) waits_ = waits_before_;

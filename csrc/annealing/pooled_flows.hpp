@@ -6,13 +6,11 @@
 #include <span>
 #include <vector>
 
+#include "annealing/by_offer.hpp"
 #include "annealing/journey_pool.hpp"
+#include "annealing/ranks.hpp"
 
 namespace transitopt {
-
-// A figure under each of several waits for one pattern, which are all tried in one pass.
-constexpr std::size_t kOffers = 8;
-using ByOffer = float __attribute__((vector_size(kOffers * sizeof(float))));
 
 class PooledFlows {
   public:
@@ -32,8 +30,8 @@ class PooledFlows {
 
     // What would change under each of these waits for the focus, of which none takes effect.
     struct Forecast {
-        ByOffer more_riders{};
-        ByOffer more_feeder_minutes{};
+        ByOffer more_riders;
+        ByOffer more_feeder_minutes;
         std::vector<ByOffer> more_feeder_legs;  // by pattern, if asked for
         std::vector<PatternIndex> crowded;      // those that may reach their load of interest
         std::vector<ByOffer> peak_loads;        // by pattern, set for the crowded ones
@@ -69,11 +67,14 @@ class PooledFlows {
   private:
     static constexpr std::size_t kPairsAhead = 8;  // how far to prefetch
 
-    using Slot = std::uint16_t;  // into `waits_`: the patterns, no wait, one feeder leg and two
+    // Into `waits_`: the patterns, a blank for each ride that a journey may lack, and 0 to 2 feeder
+    // legs. The blanks give loops over rides a fixed length, which spares them a branch.
+    using Slot = std::uint16_t;
+    static constexpr std::size_t kFeederSlots = 3;
 
     struct Option {
         std::int32_t ticks;
-        std::array<Slot, kMostPooledRides + 1> slots;
+        std::array<Slot, kMostPooledRides + 1> slots;  // the rides, the last first; the feeders
     };
     // An option as one of its patterns sees it. The copy lets `focus` read straight through.
     struct Use {
@@ -83,30 +84,39 @@ class PooledFlows {
         std::uint8_t place;
         std::uint8_t boardings;
     };
-    struct OptionRides {
-        std::uint32_t first;
+    // The rest of an option, within one cache line. Calls count from their pattern's first.
+    struct alignas(32) Rides {
+        std::array<std::uint16_t, kMostPooledRides> board, alight;
+        float feeder_minutes;
         std::uint8_t count;
         bool starts_by_feeder, ends_by_feeder;
-        float feeder_minutes;
     };
-    struct Pair {
-        std::uint32_t first_option, end_option;
-        std::uint32_t chosen;
+    struct alignas(32) Pair {
+        std::uint32_t first_option;
+        std::uint32_t end_option;
         float riders;
-        float car_trips, carless_trips, car_even, carless_even;
+        std::int32_t least_ticks;
+        float car_trips, carless_trips;
+        float car_odds, carless_odds;  // against transit, at the least ticks
+
+        // Eq. 4, at so many times those odds.
+        template <class Odds>
+        [[nodiscard]] Odds riders_by(Odds odds) const {
+            return (car_trips / (1 + (car_odds * odds))) +
+                   (carless_trips / (1 + (carless_odds * odds)));
+        }
     };
     struct FocusPair {
         std::uint32_t pair;
-        std::uint32_t with, without;  // options
-        std::uint32_t boardings;      // of the pattern
-        std::int64_t rank_with;       // before the wait
+        std::uint8_t boardings;  // of the pattern
+        bool rides_now;
+        float odds;              // with the pattern, before its wait
+        std::int64_t rank_with;  // before the wait
         std::int64_t rank_without;
-        float riders_without;
-        float car_odds, carless_odds;  // against transit, before the wait
     };
     struct Shift {
         ByOffer riders;
-        std::span<const PooledRide> rides;
+        std::uint32_t option;
     };
     struct PatternFlow {
         double boardings = 0;
@@ -115,28 +125,45 @@ class PooledFlows {
         bool exact = false;
     };
     struct Remembered {
-        std::uint32_t pair, chosen;
+        std::uint32_t pair;
         float riders;
         std::int64_t rank;
     };
 
-    void add_option(const PooledJourney& journey, std::uint32_t first_option,
-                    std::vector<std::vector<Use>>& uses);
+    void add_option(const PooledJourney& journey);
+    void index_uses();
+    void find_focus_pairs(std::int64_t wait, std::int64_t least_wait);
     [[nodiscard]] std::int64_t best_rank(const Pair& pair) const;
-    [[nodiscard]] float riders_at(const Pair& pair, std::int64_t rank) const;
-    [[nodiscard]] float wait_odds(std::size_t boardings, std::int64_t wait_ticks) const;
-    [[nodiscard]] std::span<const PooledRide> rides_of(std::uint32_t option) const {
-        return std::span(rides_).subspan(option_rides_[option].first, option_rides_[option].count);
+    [[nodiscard]] static std::uint32_t option_at(const Pair& pair, std::int64_t rank) {
+        return pair.first_option + static_cast<std::uint32_t>(rank & (ranks::kPlaces - 1));
     }
-    void fetch_ahead(std::size_t turn) const {
-        if (turn + kPairsAhead >= focus_.size()) return;
+    [[nodiscard]] float odds_at(const Pair& pair, std::int64_t rank) const {
+        return ranks::odds(steepness_,
+                           ranks::minutes_of((rank / ranks::kPlaces) - pair.least_ticks));
+    }
+    [[nodiscard]] float riders_at(const Pair& pair, std::int64_t rank) const {
+        return rank < ranks::kNoRank ? pair.riders_by(odds_at(pair, rank)) : 0;
+    }
+    // By the number of boardings.
+    [[nodiscard]] std::array<float, kMostPooledRides + 1> wait_odds(std::int64_t ticks) const;
+    // A trunk line's pairs outgrow the cache, so each pass over them has to fetch them again.
+    // GCC drops a call that only prefetches, unless it is inlined.
+    [[gnu::always_inline]] void fetch_option(std::uint32_t option) const {
+        __builtin_prefetch(&options_[option]);
+        __builtin_prefetch(&rides_[option]);
+    }
+    [[gnu::always_inline]] void fetch_ahead(std::size_t turn) const {
+        if (turn + (2 * kPairsAhead) >= focus_.size()) return;
+        const std::uint32_t later = focus_[turn + (2 * kPairsAhead)].pair;
+        __builtin_prefetch(&pairs_[later]);
+        __builtin_prefetch(&chosen_ranks_[later]);
         const FocusPair& soon = focus_[turn + kPairsAhead];
-        __builtin_prefetch(&rides_[option_rides_[soon.with].first]);
-        if (soon.without != kNone) __builtin_prefetch(&rides_[option_rides_[soon.without].first]);
+        fetch_option(option_at(pairs_[soon.pair], soon.rank_with));
+        fetch_option(option_at(pairs_[soon.pair], soon.rank_without));
     }
-    void assign(std::uint32_t index, std::uint32_t option, float riders, std::int64_t rank);
+    void assign(std::uint32_t index, float riders, std::int64_t rank);
     void add_riders(std::uint32_t option, double riders);
-    void foresee_riders(std::uint32_t option, const ByOffer& riders);
+    void foresee_riders(std::uint32_t option, ByOffer riders);
     void foresee_peaks(std::span<const double> loads_of_interest);
     void find_peak(PatternIndex pattern);
 
@@ -144,9 +171,8 @@ class PooledFlows {
     std::vector<CallIndex> first_call_;
     std::vector<Pair> pairs_;
     std::vector<Option> options_;
-    std::vector<OptionRides> option_rides_;
-    std::vector<PooledRide> rides_;
-    Csr<Use> uses_;  // by pattern, pair after pair
+    std::vector<Rides> rides_;  // by option
+    Csr<Use> uses_;             // by pattern, pair after pair
 
     std::vector<std::int64_t> waits_;
     std::vector<std::int64_t> chosen_ranks_;  // by pair
@@ -156,16 +182,17 @@ class PooledFlows {
     double feeder_minutes_ = 0;
 
     PatternIndex focus_pattern_ = 0;
+    std::vector<std::uint32_t> winning_uses_;
     std::vector<FocusPair> focus_;
     Forecast forecast_;
     std::vector<Shift> shifts_;
-    std::vector<ByOffer> rises_;  // by pattern: the most that each offer adds to a load
-    std::vector<std::uint8_t> is_crowded_;
-    std::vector<ByOffer> load_shift_;  // by call, and all zero between forecasts
+    std::vector<float> rises_;              // by slot: the most that any offer adds to a load
+    std::vector<std::uint8_t> is_crowded_;  // by slot
+    std::vector<ByOffer> load_shift_;       // by call, and all zero between forecasts
     bool in_trial_ = false;
     std::vector<std::int64_t> waits_before_;
     std::vector<Remembered> remembered_;
-    std::vector<bool> is_remembered_;
+    std::vector<std::uint8_t> is_remembered_;
 };
 
 }  // namespace transitopt

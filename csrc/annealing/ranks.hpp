@@ -21,18 +21,15 @@ inline std::int64_t ticks_of(double minutes) {
                                      : kClosed;
 }
 
-// The odds against transit at this rank, for riders to whom `even` minutes give even odds.
-inline float odds(double steepness, std::int64_t rank, float even) {
-    constexpr float kWidestUtility = 40;
-    const double minutes = static_cast<double>(rank) * (1 / (kPlaces * kTicksPerMinute));
-    const auto utility = static_cast<float>(steepness * (minutes - even));
-    return std::exp(std::clamp(utility, -kWidestUtility, kWidestUtility));
+// How many times these minutes multiply the odds against transit.
+inline float odds(double steepness, double minutes) {
+    constexpr double kWidestUtility = 40;
+    return std::exp(
+        static_cast<float>(std::clamp(steepness * minutes, -kWidestUtility, kWidestUtility)));
 }
 
-// Eq. 4, for one set of odds or for several at once.
-template <class Odds>
-Odds riders_by_odds(float car_trips, Odds car_odds, float carless_trips, Odds carless_odds) {
-    return (car_trips / (1 + car_odds)) + (carless_trips / (1 + carless_odds));
+inline double minutes_of(std::int64_t ticks) {
+    return static_cast<double>(ticks) * (1 / kTicksPerMinute);
 }
 
 }  // namespace transitopt::ranks
