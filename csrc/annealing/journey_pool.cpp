@@ -1,11 +1,16 @@
 #include "annealing/journey_pool.hpp"
 
 #include <algorithm>
+#include <bit>
+
+#include "annealing/ranks.hpp"
 
 namespace transitopt {
 namespace {
 
 constexpr std::size_t kPairsAhead = 8;  // how far to prefetch
+
+using Shape = std::array<std::uint8_t, 4>;  // feeder legs, whether one starts it, and rides
 
 std::span<const PooledRide> rides_of(const PooledJourney& journey) {
     return {journey.rides.data(), journey.ride_count};
@@ -57,8 +62,9 @@ void JourneyPool::add(const Routes& routes, const FoundJourneys& found) {
         const Kind kind = found.kinds[column];
         const Journey journey = routes.journey(origin, column, kind);
         if (journey.tree == nullptr) continue;
+        double minutes = found.minutes[(kind * pairs) + column];
         PooledJourney pooled{
-            .minutes = found.minutes[(kind * pairs) + column],
+            .ticks = 0,
             .feeder_minutes = static_cast<float>(
                 kind > 0 ? found.feeder_minutes[((kind - 1) * pairs) + column] : 0),
             .feeder_legs = kind,
@@ -70,10 +76,76 @@ void JourneyPool::add(const Routes& routes, const FoundJourneys& found) {
             const Boarding& boarding = (*journey.tree)[end.boarding];
             const PatternIndex pattern = call_pattern_[boarding.call];
             pooled.rides[pooled.ride_count++] = {boarding.call, end.alight, pattern};
-            pooled.minutes -= found.pattern_waits[pattern];
+            minutes -= found.pattern_waits[pattern];
             end = {boarding.previous, boarding.previous_alight};
         }
-        if (end.boarding == kNone) keep(pair, pooled);
+        const std::int64_t ticks = ranks::ticks_of(minutes);
+        if (end.boarding != kNone || ticks == ranks::kClosed) continue;
+        pooled.ticks = static_cast<std::int32_t>(ticks);
+        keep(pair, pooled);
+    }
+}
+
+void JourneyPool::merge(const JourneyPool& other, std::span<const std::uint8_t> wanted) {
+    require(other.first_call_ == first_call_, "pools", "have the same patterns");
+    require_size(other.journeys_.size(), journeys_.size(), "pools");
+    require_size(wanted.size(), journeys_.size(), "wanted");
+    for (std::size_t pair = 0; pair < journeys_.size(); ++pair) {
+        if (wanted[pair] == 0) continue;
+        if (journeys_[pair].empty()) {
+            journeys_[pair] = other.journeys_[pair];
+        } else {
+            for (const PooledJourney& journey : other.journeys_[pair]) keep(pair, journey);
+        }
+    }
+}
+
+std::vector<std::uint32_t> JourneyPool::packed() const {
+    std::vector<std::uint32_t> words;
+    for (const auto& journeys : journeys_) {
+        words.push_back(static_cast<std::uint32_t>(journeys.size()));
+        for (const PooledJourney& journey : journeys) {
+            const Shape shape{journey.feeder_legs,
+                              static_cast<std::uint8_t>(journey.starts_by_feeder),
+                              journey.ride_count};
+            words.insert(words.end(), {std::bit_cast<std::uint32_t>(journey.ticks),
+                                       std::bit_cast<std::uint32_t>(journey.feeder_minutes),
+                                       std::bit_cast<std::uint32_t>(shape)});
+            for (const PooledRide& ride : rides_of(journey)) {
+                words.insert(words.end(), {ride.board, ride.alight});
+            }
+        }
+    }
+    return words;
+}
+
+void JourneyPool::unpack(std::span<const std::uint32_t> words) {
+    std::size_t read = 0;
+    const auto next = [&] {
+        require(read < words.size(), "packed journeys", "be whole");
+        return words[read++];
+    };
+    for (std::size_t pair = 0; pair < journeys_.size(); ++pair) {
+        const std::uint32_t count = next();
+        require(count <= kMostPooledJourneys, "packed journeys", "fit in a pool");
+        journeys_[pair].resize(count);
+        for (PooledJourney& journey : journeys_[pair]) {
+            journey.ticks = std::bit_cast<std::int32_t>(next());
+            journey.feeder_minutes = std::bit_cast<float>(next());
+            const auto [legs, starts_by_feeder, rides, unused] = std::bit_cast<Shape>(next());
+            require(legs < kKinds && rides > 0 && rides <= kMostPooledRides && journey.ticks >= 0,
+                    "packed journeys", "fit in a pool");
+            journey.feeder_legs = legs;
+            journey.starts_by_feeder = starts_by_feeder != 0;
+            journey.ride_count = rides;
+            for (PooledRide& ride : std::span(journey.rides).first(rides)) {
+                ride = {next(), next(), 0};
+                require(std::max(ride.board, ride.alight) < call_pattern_.size() &&
+                            call_pattern_[ride.board] == call_pattern_[ride.alight],
+                        "a ride", "stay on one pattern");
+                ride.pattern = call_pattern_[ride.board];
+            }
+        }
     }
 }
 
@@ -81,11 +153,11 @@ void JourneyPool::keep(std::size_t pair, const PooledJourney& journey) {
     std::vector<PooledJourney>& known = journeys_[pair];
     for (PooledJourney& other : known) {
         if (!same_waits(other, journey)) continue;
-        if (journey.minutes < other.minutes) other = journey;
+        if (journey.ticks < other.ticks) other = journey;
         return;
     }
     if (known.size() == kMostPooledJourneys) {
-        known.erase(std::ranges::max_element(known, {}, &PooledJourney::minutes));
+        known.erase(std::ranges::max_element(known, {}, &PooledJourney::ticks));
     }
     known.insert(std::ranges::upper_bound(known, journey, comes_first), journey);
 }

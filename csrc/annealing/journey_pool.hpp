@@ -26,7 +26,7 @@ struct PooledRide {
 };
 
 struct PooledJourney {
-    double minutes;  // weighted, without any wait
+    std::int32_t ticks;  // its cost without any wait
     float feeder_minutes;
     std::uint8_t feeder_legs;
     bool starts_by_feeder;
@@ -48,6 +48,12 @@ class JourneyPool {
     JourneyPool(std::span<const std::int32_t> first_call_by_pattern, std::size_t pairs);
 
     void add(const Routes& routes, const FoundJourneys& found);
+    // Adds the journeys of another pool of the same pairs, for those that are `wanted`.
+    void merge(const JourneyPool& other, std::span<const std::uint8_t> wanted);
+
+    // The journeys in a compact form, to send to another process.
+    [[nodiscard]] std::vector<std::uint32_t> packed() const;
+    void unpack(std::span<const std::uint32_t> words);
 
     [[nodiscard]] const std::vector<CallIndex>& first_call() const { return first_call_; }
     [[nodiscard]] const std::vector<std::vector<PooledJourney>>& by_pair() const {

@@ -56,9 +56,7 @@ PooledFlows::PooledFlows(const JourneyPool& pool, std::span<const double> market
 }
 
 void PooledFlows::add_option(const PooledJourney& journey) {
-    const std::int64_t ticks = ticks_of(journey.minutes);
-    if (ticks == kClosed) return;
-    Option option{static_cast<std::int32_t>(ticks), {}};
+    Option option{journey.ticks, {}};
     Rides rides{{},
                 {},
                 journey.feeder_minutes,

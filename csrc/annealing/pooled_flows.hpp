@@ -135,7 +135,8 @@ class PooledFlows {
     void find_focus_pairs(std::int64_t wait, std::int64_t least_wait);
     [[nodiscard]] std::int64_t best_rank(const Pair& pair) const;
     [[nodiscard]] static std::uint32_t option_at(const Pair& pair, std::int64_t rank) {
-        return pair.first_option + static_cast<std::uint32_t>(rank & (ranks::kPlaces - 1));
+        return pair.first_option +
+               (static_cast<std::uint32_t>(rank) % std::uint32_t{ranks::kPlaces});
     }
     [[nodiscard]] float odds_at(const Pair& pair, std::int64_t rank) const {
         return ranks::odds(steepness_,

@@ -1,6 +1,7 @@
 #include <pybind11/stl.h>
 
 #include <memory>
+#include <tuple>
 
 #include "annealing/moves.hpp"
 #include "bindings/arrays.hpp"
@@ -22,6 +23,42 @@ void add_journeys(SharedPool& shared, Guarded<Routes>& searched, const Array<std
     shared.use([&](JourneyPool& pool) {
         searched.use_released([&](const Routes& routes) { pool.add(routes, found); });
     });
+}
+
+std::unique_ptr<SharedPool> joined(const std::vector<SharedPool*>& parts,
+                                   const Array<std::uint8_t>& wanted) {
+    require(!parts.empty() && std::ranges::count(parts, nullptr) == 0, "pools", "be given");
+    const auto flags = view(wanted);
+    auto whole = parts.front()->use([&](const JourneyPool& first) {
+        const std::vector<std::int32_t> calls(first.first_call().begin(), first.first_call().end());
+        return std::make_unique<SharedPool>(calls, flags.size());
+    });
+    whole->use([&](JourneyPool& pool) {
+        for (SharedPool* part : parts) {
+            part->use_released([&](const JourneyPool& other) { pool.merge(other, flags); });
+        }
+    });
+    return whole;
+}
+
+using PoolState = std::tuple<std::vector<std::int32_t>, std::size_t, Array<std::uint32_t>>;
+
+PoolState state_of(SharedPool& shared) {
+    std::vector<std::int32_t> first_call;
+    std::size_t pairs = 0;
+    const auto words = shared.use([&](const JourneyPool& pool) {
+        first_call.assign(pool.first_call().begin(), pool.first_call().end());
+        pairs = pool.by_pair().size();
+        return pool.packed();
+    });
+    return {first_call, pairs, to_array(words)};
+}
+
+std::unique_ptr<SharedPool> pool_from(const PoolState& state) {
+    auto shared = std::make_unique<SharedPool>(std::get<0>(state), std::get<1>(state));
+    const auto words = view(std::get<2>(state));  // Each is read once, and checked after that.
+    shared->use([&](JourneyPool& pool) { pool.unpack(words); });
+    return shared;
 }
 
 std::unique_ptr<SharedPlan> make_plan(SharedPool& shared, const Array<double>& market,
@@ -76,7 +113,9 @@ void bind_annealing(py::module_& module) {
              }),
              "first_call"_a, "pairs"_a)
         .def("add", add_journeys, "routes"_a, "columns"_a, "kinds"_a, "minutes"_a,
-             "feeder_minutes"_a, "pattern_waits"_a);
+             "feeder_minutes"_a, "pattern_waits"_a)
+        .def_static("joined", joined, "pools"_a, "wanted"_a)
+        .def(py::pickle(&state_of, &pool_from));
 
     py::class_<SharedPlan>(module, "PooledPlan")
         .def(py::init(&make_plan), "pool"_a, "market"_a, "terms"_a)

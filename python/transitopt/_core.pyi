@@ -1,5 +1,7 @@
 """The compiled core. Every call releases the GIL, and a bad array raises `ValueError`."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -140,6 +142,9 @@ class JourneyPool:
         pattern_waits: Floats,
     ) -> None:
         """Add the journeys of `kinds`. The pool's pairs are the search's `columns`."""
+    @staticmethod
+    def joined(pools: Sequence[JourneyPool], wanted: _Bytes) -> JourneyPool:
+        """A new pool with the journeys of all these, for the pairs that are `wanted`."""
 
 class PlanTerms:
     """A period's rules and rates, as csrc/annealing/pooled_plan.hpp explains them."""

@@ -1,15 +1,19 @@
 """The annealer's own copies of the logit, wait curve, rejections and cost equal the model's."""
 
+import pickle
+
 import numpy as np
 import pytest
 from pytest import approx
 
 import transitopt
 from random_cities import random_city
+from transitopt import _core
 from transitopt.model.facade import problem_of
 from transitopt.reference.choice import feeder_wait
-from transitopt.search.annealing.pool import Pool
+from transitopt.search.annealing.pool import Pool, Sample
 from transitopt.search.annealing.terms import plan_terms
+from transitopt.search.annealing.variations import variations
 
 HOURS = 2  # of the random city's first period
 
@@ -37,7 +41,7 @@ def pooled(model, start, others, random):
     terms = plan_terms(problem.limits, 0, model.budget)
     waits = [model.evaluate(x).waits[0] for x in others]
     with problem.evaluator.settled(start, 0, 1) as (work, flows):
-        pool = Pool(work, np.array(terms.highest), random)
+        pool = Pool(work, work.period, 1, random, Sample.drawn(work, random))
         pool.add_evaluated()
         for x, wait in zip(others, waits, strict=True):
             work.route(work.period, x[:-1], x[-1] > 0, 1)
@@ -90,9 +94,9 @@ def test_the_pool_predicts_a_plan_that_it_never_saw():
     x[-1] = 10_000
     terms = plan_terms(problem_of(model).limits, 0, model.budget)
     with problem_of(model).evaluator.settled(x, 0, 1) as (work, flows):
-        pool = Pool(work, np.array(terms.highest), random)
-        for _ in range(100):
-            pool.add_variation(x[:-1], 3)
+        pool = Pool(work, work.period, 1, random, Sample.drawn(work, random))
+        for frequency in variations(x[:-1], np.array(terms.highest), 100, random):
+            pool.add_plan(frequency, 3)
         plan = pool.plan(terms, x[:-1], x[-1], flows)
     plan.set_prices(np.array([0.2, 0]), np.array([1e-9, 1e-9]))
     plan.sweep(1, 0.3)
@@ -101,3 +105,44 @@ def test_the_pool_predicts_a_plan_that_it_never_saw():
     assert np.abs(moved - x)[:-1].max() > 1
     assert plan.served() == approx(transitopt.reference.evaluate(model, moved).served / 2, rel=0.01)
     assert plan.usage()[0] == approx(model.cost(moved) / 2)
+
+
+def test_journeys_found_apart_and_sent_serve_as_those_found_together():
+    model, random = random_city(4, periods=1), np.random.default_rng(0)
+    start, *others = (plan_with(model, 0, random) for _ in range(3))
+    terms = plan_terms(problem_of(model).limits, 0, model.budget)
+    with problem_of(model).evaluator.settled(start, 0, 1) as (work, flows):
+        period, sample = work.period, Sample.drawn(work, random)
+        together, *apart = (Pool(work, period, 1, random, sample) for _ in range(3))
+        for x, pool in zip(others, apart, strict=True):
+            together.add_plan(x[:-1], 3)
+            pool.add_plan(x[:-1], 3)
+        sent = pickle.loads(pickle.dumps(tuple(pool.found for pool in apart)))
+        pools = together, Pool(work, period, 1, random, sample, sent), apart[0]
+        plans = [pool.plan(terms, start[:-1], 0, flows) for pool in pools]
+    for plan in plans:
+        plan.set(others[1][:-1], 0.7)
+    assert plans[0].served() == plans[1].served() != plans[2].served()
+
+
+# One pair on patterns of two calls each: its journeys, and then ticks, feeder minutes, shape, ride.
+@pytest.mark.parametrize(
+    "words",
+    [[], [65], [1, 9, 0, 1 << 16, 0], [1, 9, 0, 6 << 16, 0, 1], [1, 9, 0, 3 + (1 << 16), 0, 1]]
+    + [[1, 9, 0, 1 << 16, *ride] for ride in ([0, 4], [0, 3])],
+)
+def test_damaged_journeys_are_refused(words):
+    def unpickle(words):
+        pool = _core.JourneyPool.__new__(_core.JourneyPool)
+        pool.__setstate__(([0, 2, 4], 1, np.array(words, np.uint32)))
+        return pool.__getstate__()[2].tolist()
+
+    assert unpickle([1, 9, 0, 1 << 16, 2, 3]) == [1, 9, 0, 1 << 16, 2, 3]
+    with pytest.raises(ValueError, match="must"):
+        unpickle(words)
+
+
+def test_every_pattern_has_a_turn_to_stop_or_to_run():
+    frequency = np.repeat([5.0, 0], 100)
+    plans = variations(frequency, np.full(200, 20.0), 8, np.random.default_rng(0))
+    assert ((np.array(plans) > 0) != (frequency > 0)).any(axis=0).all()

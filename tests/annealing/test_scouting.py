@@ -10,12 +10,11 @@ from three_routes import three_routes
 from transitopt import Route
 from transitopt.model.facade import problem_of
 from transitopt.sample import generate_network
-from transitopt.search.annealing.cooling import Cooling
 from transitopt.search.annealing.effort import MOST_ROUGH_EPOCHS, Effort
-from transitopt.search.annealing.period_search import PeriodSearch
-from transitopt.search.annealing.pool import Pool
+from transitopt.search.annealing.period_search import PeriodSearch, Scout, Step
+from transitopt.search.annealing.pool import Pool, Sample
 from transitopt.search.annealing.scouting import shaken
-from transitopt.search.annealing.terms import pin, plan_terms
+from transitopt.search.annealing.terms import plan_terms
 
 
 def twin_routes():
@@ -44,7 +43,8 @@ def test_a_graft_takes_a_group_of_patterns_only_if_that_gains(start, donor):
     model, start, donor = twin_routes(), np.array(start), np.array(donor)
     terms = plan_terms(problem_of(model).limits, 0, model.budget)
     with problem_of(model).evaluator.settled(np.append(start, 0), 0, 1) as (work, flows):
-        pool = Pool(work, np.array(terms.highest), np.random.default_rng(0))
+        random = np.random.default_rng(0)
+        pool = Pool(work, work.period, 1, random, Sample.drawn(work, random))
         pool.add_evaluated()
         pool.add_plan(donor, None)
         plan = pool.plan(terms, start, 0, flows)
@@ -58,13 +58,14 @@ def test_a_graft_takes_a_group_of_patterns_only_if_that_gains(start, donor):
 def test_a_pinned_pattern_stays_as_it_starts(pinned, runs):
     model = twin_routes()
     problem, start, random = problem_of(model), np.array([4.0, 0]), np.random.default_rng(1)
-    terms = plan_terms(problem.limits, 0, model.budget)
-    pin(terms, start, np.array(pinned) > 0)
-    with problem.evaluator.workspace() as work:
-        search = PeriodSearch(problem, work, 0, terms, random, lambda: False)
-        now = search.begin(start, 0, sample_pairs=10)
-        cooling = Cooling(terms, now.flows.riders, 0.01, random, lambda: False)
-        found = search.anneal(now, Effort(10, 10, variations=8, rounds=2, heat=0.1), cooling, terms)
+    scout = Scout(start, 0, Effort(0, 10, variations=8, rounds=2, heat=0.1))
+
+    def send(search: PeriodSearch):
+        home = search.begin(np.where(pinned, 4 - start, start), 0, sample_pairs=10)
+        return search.scout(scout, home.plan)
+
+    step = Step(send, 0, model.budget, None, np.array([0.01]), random)
+    found = step.run(problem, lambda: False).reached
     assert (found.plan.frequency > 0).tolist() == runs
 
 
@@ -78,11 +79,16 @@ def test_shaking_keeps_the_policy_and_suspects_what_turns_riders_away():
     assert (stopped_at_peak, stopped_off_peak) == approx((0.75, 0.25), abs=0.1)
 
 
-def test_scouted_epochs_are_the_same_resumed_and_on_workers(tmp_path):
-    model = transitopt.Model(generate_network(3, 0.2, zone_count=25), threads=1)
+def test_scouted_epochs_are_the_same_resumed_and_however_their_steps_are_shared(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr("transitopt.search.executors.local.usable_cores", lambda: 3)
+    network = generate_network(3, 0.2, zone_count=25)
+    model = transitopt.Model(network, threads=1)
     whole = transitopt.optimize(model, seed=1, epochs=MOST_ROUGH_EPOCHS + 3)
 
     search = {"seed": 1, "checkpoint": tmp_path / "search.npz", "resume": True}
-    transitopt.optimize(model, epochs=MOST_ROUGH_EPOCHS + 1, **search)
-    resumed = transitopt.optimize(model, epochs=MOST_ROUGH_EPOCHS + 3, workers=2, **search)
+    in_threads = transitopt.Model(network, threads=5)
+    transitopt.optimize(in_threads, epochs=MOST_ROUGH_EPOCHS + 1, **search)
+    resumed = transitopt.optimize(model, epochs=MOST_ROUGH_EPOCHS + 3, workers=3, **search)
     assert course(resumed) == course(whole)

@@ -6,6 +6,8 @@ import signal
 import time
 from pathlib import Path
 
+from transitopt.search.method import DivisibleTask
+
 
 class Describe:
     def run(self, problem, time_is_up):
@@ -37,3 +39,28 @@ class Endless:
         while not time_is_up():
             time.sleep(0.01)
         return "best so far"
+
+
+@dataclasses.dataclass
+class Meet:
+    """Ends only once `count` of its kind have begun."""
+
+    folder: Path
+    name: str
+    count: int
+
+    def run(self, problem, time_is_up):
+        (self.folder / f"met-{self.name}").touch()
+        for _ in range(6000):
+            if len(list(self.folder.glob("met-*"))) == self.count:
+                return self.name
+            time.sleep(0.01)
+        return None
+
+
+@dataclasses.dataclass
+class Divided(DivisibleTask):
+    parts: list
+
+    def lead(self, problem, time_is_up, execute):
+        return list(execute(self.parts))

@@ -13,8 +13,9 @@ import pytest
 
 import transitopt
 from search.helpers import assert_sound, course, wait_until, with_tables
-from search.probes import Describe, Endless
+from search.probes import Describe, Divided, Endless, Meet
 from transitopt.model.facade import problem_of
+from transitopt.search.annealing.effort import MOST_ROUGH_EPOCHS
 from transitopt.search.executors.local import open_executor
 from transitopt.search.options import Options
 
@@ -81,9 +82,18 @@ def test_a_worker_killed_within_an_epoch_changes_nothing(town, cluster, one_solv
     assert course(result) == course(transitopt.optimize(model, **search))
 
 
-def test_the_default_method_gives_the_same_plan_on_a_cluster(town, cluster):
-    search = {"particles": 2, "epochs": 2}
+def test_spare_workers_take_parts_of_tasks_and_the_plan_is_the_same(town, cluster, tmp_path):
+    search = {"epochs": MOST_ROUGH_EPOCHS + 1}
+    spare = cluster.add_worker("--no-nanny", "--nthreads", "2")
+    wait_until(lambda: sum(cluster.client.nthreads().values()) == 3)
+    options = Options(scheduler=cluster.address)
+    with open_executor(problem_of(town), options, lambda: False) as execute:
+        task = Divided([Meet(tmp_path, name, 3) for name in "abc"])
+        assert list(execute([task])) == [["a", "b", "c"]]
     on_cluster = transitopt.optimize(town, scheduler=cluster.address, **search)
+    spare.kill()
+    wait_until(lambda: len(cluster.client.nthreads()) == 1)
+
     assert course(on_cluster) == course(transitopt.optimize(town, **search))
 
 

@@ -120,17 +120,17 @@ def test_a_search_climbs_from_negative_riders(method, one_solve_a_particle):
 
 
 def test_a_first_epoch_that_is_cut_keeps_the_period_that_was_finished(town, monkeypatch):
-    run, outcomes = PeriodTask.run, []
+    lead, outcomes = PeriodTask.lead, []
 
-    def run_only_the_first(task, problem, time_is_up):
+    def run_only_the_first(task, problem, time_is_up, execute):
         if outcomes:
             os.kill(os.getpid(), signal.SIGINT)
             wait_until(time_is_up)
             return None  # as the executor does for a task that never starts
-        outcomes.append(run(task, problem, time_is_up))
+        outcomes.append(lead(task, problem, time_is_up, execute))
         return outcomes[0]
 
-    monkeypatch.setattr(PeriodTask, "run", run_only_the_first)
+    monkeypatch.setattr(PeriodTask, "lead", run_only_the_first)
     result = transitopt.optimize(model_of(problem_of(town).with_threads(1)))
     assert (result.stop_reason, result.epochs) == ("interrupted", 0)
     assert result.x[-2] > 0 and result.x[-1] == 0  # The second period never got its fleet.

@@ -3,7 +3,7 @@ import pytest
 
 import transitopt
 from search.helpers import course, with_tables
-from search.probes import Describe, Die, Endless
+from search.probes import Describe, Die, Divided, Endless, Meet
 from transitopt.model.facade import model_of, problem_of
 from transitopt.search.executors import local as executors
 from transitopt.search.executors.local import open_executor
@@ -71,3 +71,17 @@ def test_when_time_is_up_a_task_winds_up_and_no_other_starts(town, tmp_path, wor
         problem_of(town).with_threads(1), Options(workers=workers), started.exists
     ) as execute:
         assert list(execute([Endless(started)] * 3)) == ["best so far", None, None]
+
+
+@pytest.mark.parametrize("workers", [None, 2])
+def test_a_worker_without_a_task_takes_a_part_of_one(town, tmp_path, monkeypatch, workers):
+    monkeypatch.setattr(executors, "usable_cores", lambda: 2)
+    task = Divided([Meet(tmp_path, name, 2) for name in "ab"])
+    with open_executor(problem_of(town), Options(workers=workers), never) as execute:
+        assert list(execute([task])) == [["a", "b"]]
+
+
+def test_a_thread_that_has_ended_its_task_helps_with_another(town, tmp_path):
+    tasks = [Divided([Meet(tmp_path, name, 2) for name in "ab"]), Divided([])]
+    with open_executor(problem_of(town), Options(), never) as execute:
+        assert list(execute(tasks)) == [["a", "b"], []]

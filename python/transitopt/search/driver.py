@@ -18,9 +18,8 @@ from transitopt.model.problem import Problem
 from transitopt.search.annealing import can_anneal
 from transitopt.search.annealing.scope import ascent_only
 from transitopt.search.checkpointing import Checkpoints
-from transitopt.search.executors.executor import Executor
 from transitopt.search.executors.local import open_executor
-from transitopt.search.method import Method, SearchSetup
+from transitopt.search.method import Executor, Method, SearchSetup
 from transitopt.search.options import METHODS, Options
 from transitopt.search.relief import relieved_start
 from transitopt.search.result import Result

@@ -5,9 +5,10 @@ The driver repeats `ask`, runs the tasks wherever there are cores, and calls `te
 its outcomes thus ends with the same plan on any number of workers, resumed or not.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,11 +48,33 @@ class SearchSetup:
 class Task(Protocol[Outcome_co]):
     """Work that can be pickled and run beside other tasks, in a thread or on another machine."""
 
-    def run(self, problem: "Problem", time_is_up: TimeIsUp) -> Outcome_co:
-        """Return plain data, never None; once `time_is_up()`, promptly, with the best so far.
+    def run(self, problem: "Problem", time_is_up: TimeIsUp) -> Outcome_co | None:
+        """Return plain data; once `time_is_up()`, promptly, with the best so far or else None.
 
         `problem` has this task's share of the threads.
         """
+
+
+Executor = Callable[[Sequence[Task[Any]]], Iterator[Any]]
+"""Yields the tasks' outcomes in their order, with None for each that never ran."""
+
+
+class DivisibleTask(ABC, Generic[Outcome_co]):
+    """A task whose heavy work is smaller tasks, its parts, which idle workers can take."""
+
+    @abstractmethod
+    def lead(
+        self, problem: "Problem", time_is_up: TimeIsUp, execute: Executor
+    ) -> Outcome_co | None:
+        """As `run`, with the parts given to `execute`. It may be called in the driver's process."""
+
+    def run(self, problem: "Problem", time_is_up: TimeIsUp) -> Outcome_co | None:
+        return self.lead(problem, time_is_up, in_turn(problem, time_is_up))
+
+
+def in_turn(problem: "Problem", time_is_up: TimeIsUp) -> Executor:
+    """Runs each task in the caller's thread, when its outcome is asked for."""
+    return lambda tasks: (None if time_is_up() else task.run(problem, time_is_up) for task in tasks)
 
 
 class Recorder(Protocol):

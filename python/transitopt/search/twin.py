@@ -15,7 +15,15 @@ from transitopt.search.annealing import Annealer
 from transitopt.search.annealing.effort import LEAST_ROUGH_EPOCHS
 from transitopt.search.annealing.scope import nearest_annealed
 from transitopt.search.ascent import Ascent
-from transitopt.search.method import Recorder, SearchSetup, State, Task, TimeIsUp
+from transitopt.search.method import (
+    DivisibleTask,
+    Executor,
+    Recorder,
+    SearchSetup,
+    State,
+    Task,
+    TimeIsUp,
+)
 from transitopt.search.pooling import pooled_network, pooled_plan, spread
 
 # After the twin's first epochs, each round has these climbs and then these epochs of the twin.
@@ -39,6 +47,16 @@ class _OnTwin:
 
     def run(self, problem: Problem, time_is_up: TimeIsUp) -> Any:
         return self.task.run(_twin_of(problem), time_is_up)
+
+
+@dataclass(frozen=True)
+class _LedOnTwin(DivisibleTask[Any]):
+    task: DivisibleTask[Any]
+
+    def lead(self, problem: Problem, time_is_up: TimeIsUp, execute: Executor) -> Any:
+        return self.task.lead(
+            _twin_of(problem), time_is_up, lambda parts: execute([*map(_OnTwin, parts)])
+        )
 
 
 class AscentFromTwin:
@@ -68,7 +86,7 @@ class AscentFromTwin:
 
     def ask(self, epoch: int) -> Sequence[Task[Any]]:
         if self._anneals:
-            return [_OnTwin(task) for task in self._annealer.ask(self._annealings + 1)]
+            return [_LedOnTwin(task) for task in self._annealer.ask(self._annealings + 1)]
         return self._ascent.ask(epoch)
 
     def tell(self, outcomes: Iterator[Any], recorder: Recorder) -> None:

@@ -15,9 +15,10 @@ from transitopt.search.annealing.effort import (
     scouting_effort,
 )
 from transitopt.search.annealing.frontier import PeriodPlan, days, frontier, nearest_best
+from transitopt.search.annealing.period_search import Scout
 from transitopt.search.annealing.scouting import shaken
-from transitopt.search.annealing.task import PeriodOutcome, PeriodTask, Scout
-from transitopt.search.method import Recorder, SearchSetup, State, Task
+from transitopt.search.annealing.task import PeriodOutcome, PeriodTask
+from transitopt.search.method import Recorder, SearchSetup, State
 
 # Scaling a plan into the budget is cruder than a search. So a mix of periods is picked twice, with
 # what it is over or under the budget charged at these multiples of the price of money.
@@ -28,6 +29,10 @@ _SETTLING_EPOCHS = 2  # after the rough ones
 _LEAST_GAIN = 1e-4
 _SCOUTS = 3
 _EPOCHS_A_SWAP = 3
+# Near the best plan there is most to find at first. Later only a far scout finds anything new.
+_EPOCHS_TO_FULL_BOLDNESS = 8
+# A period misses its share by a little, and the mix should rather be under the budget than over.
+_AIMED_SHARE = 1 - 5e-5
 
 
 class Annealer:
@@ -54,7 +59,7 @@ class Annealer:
         patience = min(max(120 // self._patterns, 3), 15)
         return self._dry_epochs >= patience * (20 if self._setup.has_limit else 1)
 
-    def ask(self, epoch: int) -> list[Task[PeriodOutcome]]:
+    def ask(self, epoch: int) -> list[PeriodTask]:
         if epoch <= self._rough_epochs + 1:
             self._dry_epochs = 0  # Only the scouts can tell that gains have dried up.
         make_tasks = self._rough_tasks if epoch <= self._rough_epochs else self._scouted_tasks
@@ -72,7 +77,11 @@ class Annealer:
         # Soon the prices differ mostly by chance, and then most epochs move little money.
         damping = 1 if epoch <= self._rough_epochs + _SETTLING_EPOCHS else random.random() ** 3
         dollars = self._share_budget(_BUDGET_RESPONSE * damping, random)
-        starts = [shaken(self._problem, self._x, self._rejections, random) for _ in range(_SCOUTS)]
+        boldness = min((epoch - self._rough_epochs) / _EPOCHS_TO_FULL_BOLDNESS, 1)
+        starts = [
+            shaken(self._problem, self._x, self._rejections, random, boldness)
+            for _ in range(_SCOUTS)
+        ]
         efforts = [scouting_effort(self._patterns, random) for _ in starts]
         swap = (epoch - self._rough_epochs) % _EPOCHS_A_SWAP == 0
         return [
@@ -117,7 +126,7 @@ class Annealer:
             wish += random.normal(0, step, len(wish))
         extra = np.maximum(wish - least, 1e-6 * limits.budget + 1e-9)
         shares = least + extra * (max(limits.budget - least.sum(), 0) / extra.sum())
-        return list((shares / self._hours).tolist())
+        return list((_AIMED_SHARE * shares / self._hours).tolist())
 
     def tell(self, outcomes: Iterator[PeriodOutcome | None], recorder: Recorder) -> None:
         periods, evaluations = len(self._hours), 0
@@ -141,14 +150,21 @@ class Annealer:
         evaluations = math.ceil(evaluations / periods)
         picked = {nearest_best(mixes, budget, price, penalty) for penalty in _SCALING_PENALTIES}
         for number in sorted(picked):
-            x = self._problem.repair(mixes[number].x)
-            day = self._problem.evaluate(x)
-            recorder.report(0, x, day.served, evaluations + 1)
+            self._try(self._problem.repair(mixes[number].x), evaluations, recorder)
             evaluations = 0
-            if day.served >= self._served:
-                self._x, self._served, self._rejections = x, day.served, day.rejections
+        # Riders change routes in jumps, so even the slightest scaling can lose many.
+        for mix in [mix for mix in mixes if mix.dollars <= budget][-1:]:
+            is_better = mix.served - self._served > _LEAST_GAIN * abs(self._served)
+            if is_better and not self._problem.limits.violations(mix.x):
+                self._try(mix.x, 0, recorder)
         gained = self._served - before > _LEAST_GAIN * abs(before)
         self._dry_epochs = 0 if gained else self._dry_epochs + 1
+
+    def _try(self, x: Floats, evaluations: int, recorder: Recorder) -> None:
+        day = self._problem.evaluate(x)
+        recorder.report(0, x, day.served, evaluations + 1)
+        if day.served >= self._served:
+            self._x, self._served, self._rejections = x, day.served, day.rejections
 
     def _present_plan(self, index: int) -> PeriodPlan:
         problem = self._problem

@@ -1,8 +1,6 @@
 """One run of the annealer, from bold moves at soft limits to fine ones at hard limits."""
 
-import copy
 from collections.abc import Sequence
-from typing import Self
 
 import numpy as np
 
@@ -28,7 +26,7 @@ class Cooling:
         self,
         terms: _core.PlanTerms,
         riders: float,
-        dollar_price: float,
+        prices: Floats,
         random: np.random.Generator,
         time_is_up: TimeIsUp,
     ) -> None:
@@ -40,13 +38,7 @@ class Cooling:
         self._temperature = riders / self._patterns**2
         self._random, self._time_is_up = random, time_is_up
         self.prices = np.zeros(len(self._limits))
-        self.prices[0] = dollar_price
-
-    def twin(self) -> Self:
-        """One that starts from these prices, and leaves them alone."""
-        twin = copy.copy(self)
-        twin.prices = self.prices.copy()
-        return twin
+        self.prices[: len(prices)] = prices  # those of the other limits may be left out
 
     def run(self, plan: _core.PooledPlan, stages: int, heat: float, is_final: bool) -> None:
         for left in np.linspace(1, 0, stages, endpoint=False):

@@ -40,7 +40,9 @@ def scouting_effort(patterns: int, random: np.random.Generator) -> Effort:
 
 def refining_effort(epoch: int, patterns: int) -> Effort:
     pairs = min(4 * (epoch - 1), _MOST_GROWTH) * _pairs(patterns)
-    return Effort(pairs, hot_pairs=0, variations=8, rounds=3, heat=0)
+    # A city of few patterns has few journeys to find.
+    variations = min(max(patterns // 10, 8), 16)
+    return Effort(pairs, hot_pairs=0, variations=variations, rounds=3, heat=0)
 
 
 def _pairs(patterns: int) -> int:

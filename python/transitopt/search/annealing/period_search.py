@@ -1,5 +1,8 @@
 """The steps of a search on one period, which all draw on one pool of journeys."""
 
+import copy
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +14,9 @@ from transitopt.model.problem import Problem
 from transitopt.search.annealing.cooling import Cooling
 from transitopt.search.annealing.effort import Effort
 from transitopt.search.annealing.frontier import PeriodPlan
-from transitopt.search.annealing.pool import Pool, potential_riders
+from transitopt.search.annealing.pool import Pool, Sample, potential_riders
+from transitopt.search.annealing.terms import highest_revival, pin, plan_terms
+from transitopt.search.annealing.variations import variations
 from transitopt.search.method import TimeIsUp
 
 _STAGES = 6  # of the first cooling
@@ -28,84 +33,140 @@ class Evaluated(NamedTuple):
         return self.flows.wait if self.plan.fleet > 0 else None
 
 
+class Scout(NamedTuple):
+    """A search from another start. Patterns that it removes or revives stay so."""
+
+    frequency: Floats
+    fleet: float
+    effort: Effort
+
+
+class StepOutcome(NamedTuple):
+    reached: Evaluated
+    plans: list[PeriodPlan]  # all that were evaluated
+    prices: Floats
+    sample: Sample | None  # from the step that drew it
+    found: _core.JourneyPool
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A call of one method of `PeriodSearch`, with all that it needs to run on any worker."""
+
+    call: Callable[["PeriodSearch"], Evaluated]
+    index: int
+    dollars: float
+    levels: list[list[float]] | None
+    prices: Floats
+    random: np.random.Generator
+    sample: Sample | None = None
+    known: tuple[_core.JourneyPool, ...] = ()
+
+    def run(self, problem: Problem, time_is_up: TimeIsUp) -> StepOutcome:
+        with problem.evaluator.workspace() as work:
+            search = PeriodSearch(problem, work, self, time_is_up)
+            reached = self.call(search)
+        drawn = search.pool.sample if self.sample is None else None
+        return StepOutcome(reached, search.plans, search.prices, drawn, search.pool.found)
+
+
 class PeriodSearch:
-    """Each step ends promptly once time is up. `plans` are all that were evaluated."""
+    """Each method ends promptly once time is up."""
 
     def __init__(
-        self,
-        problem: Problem,
-        work: Assignment,
-        index: int,
-        terms: _core.PlanTerms,
-        random: np.random.Generator,
-        time_is_up: TimeIsUp,
+        self, problem: Problem, work: Assignment, step: Step, time_is_up: TimeIsUp
     ) -> None:
-        self._problem, self._work, self._index, self._terms = problem, work, index, terms
-        self._period = problem.evaluator.periods(problem.threads)[index]
-        self._random, self._time_is_up = random, time_is_up
-        self._on_levels = bool(terms.levels)
-        self._pool: Pool
+        self._problem, self._work, self._index = problem, work, step.index
+        self._period = problem.evaluator.periods(problem.threads)[step.index]
+        self._random, self._time_is_up = copy.deepcopy(step.random), time_is_up
+        self._terms = plan_terms(problem.limits, step.index, step.dollars, step.levels)
+        self._highest = highest_revival(problem.limits)[step.index]
+        self._on_levels = bool(step.levels)
+        self.prices = step.prices
         self.plans: list[PeriodPlan] = []
+        if step.sample is not None:
+            self.pool = Pool(
+                work, self._period, problem.threads, self._random, step.sample, step.known
+            )
 
     def begin(self, frequency: Floats, fleet: float, sample_pairs: int) -> Evaluated:
         """Evaluate the start, and draw the pool's pairs."""
-        work, potential = self._work, None
-        highest = np.minimum(self._terms.highest_revival, self._terms.highest)
-        if sample_pairs < len(self._period.market):
-            potential = potential_riders(work, self._period, highest, self._problem.threads)
-        start = self._evaluate(frequency, fleet, self._period.settings.feeders.max_fleet > 0)
-        self._pool = Pool(work, highest, self._random, sample_pairs, potential)
-        self._pool.add_start(start.wait)
+        work, period, potential = self._work, self._period, None
+        if sample_pairs < len(period.market):
+            potential = potential_riders(work, period, self._highest, self._problem.threads)
+        start = self._evaluate(frequency, fleet, period.settings.feeders.max_fleet > 0)
+        sample = Sample.drawn(work, self._random, sample_pairs, potential)
+        self.pool = Pool(work, period, self._problem.threads, self._random, sample)
+        self.pool.add_start(start.wait)
         return start
 
-    def evaluate(self, frequency: Floats, fleet: float) -> Evaluated:
-        found = self._evaluate(frequency, fleet, fleet > 0)
-        self._pool.add_evaluated()
-        return found
+    def add_plans(self, now: Evaluated, frequencies: Sequence[Floats]) -> Evaluated:
+        for frequency in frequencies:
+            if not self._time_is_up():
+                self.pool.add_plan(frequency, now.wait)
+        return now
 
-    def anneal(
-        self, now: Evaluated, effort: Effort, cooling: Cooling, terms: _core.PlanTerms
-    ) -> Evaluated:
+    def anneal(self, now: Evaluated, effort: Effort) -> Evaluated:
+        """The pool must have the variations of the first cooling."""
+        cooling = self._cooling(now)
         for number in range(effort.rounds):
-            self.vary(now, effort.variations >> number)
+            self._vary(now, effort.variations >> number if number else 0)
             if self._time_is_up():
                 break
-            pooled = self._pool.plan(
-                terms, now.plan.frequency, now.plan.fleet, now.flows, effort.hot_pairs << number
-            )
+            pooled = self._pooled(now, effort.hot_pairs << number)
             is_final = self._on_levels or number + 1 == effort.rounds
             cooling.run(pooled, _STAGES >> number, effort.heat / 4**number, is_final)
             if self._on_levels:
                 cooling.enforce(pooled)
             now = self._confirm(pooled)
+        self.prices = cooling.prices
         return now
 
-    def graft(self, now: Evaluated, donor: Evaluated, cooling: Cooling, rounds: int) -> Evaluated:
-        """Make only moves that gain, on the whole pool, among them grafts from the `donor`."""
+    def scout(self, scout: Scout, home: PeriodPlan) -> Evaluated:
+        """It also finds the journeys that grafts between its plan and `home` will need."""
+        pin(self._terms, scout.frequency, (scout.frequency > 0) != (home.frequency > 0))
+        start = self._add_evaluated(scout.frequency, scout.fleet)
+        found = self.anneal(self._vary(start, scout.effort.variations), scout.effort)
         if not self._time_is_up():
-            self._pool.add_crossing(now.plan.frequency, donor.plan.frequency, now.wait)
+            self.pool.add_crossing(home.frequency, found.plan.frequency, found.wait)
+        return found
+
+    def graft(self, now: Evaluated, donor: Floats, rounds: int) -> Evaluated:
+        """Make only moves that gain, on the whole pool, among them grafts from the `donor`."""
+        cooling = self._cooling(now)
         for _ in range(rounds):
             if self._time_is_up():
                 break
-            pooled = self._pool.plan(self._terms, now.plan.frequency, now.plan.fleet, now.flows)
-            cooling.refine(pooled, donor.plan.frequency)
+            pooled = self._pooled(now)
+            cooling.refine(pooled, donor)
             found = self._confirm(pooled)
             # A round that loses was misled by a missing journey, which the pool now has.
             gain = found.plan.worth(cooling.prices[0]) - now.plan.worth(cooling.prices[0])
             now = found if gain > 0 else now
             if abs(gain) < _SETTLED * abs(now.plan.served):
                 break
+        self.prices = cooling.prices
         return now
 
-    def vary(self, now: Evaluated, count: int) -> None:
-        for _ in range(count):
-            if not self._time_is_up():
-                self._pool.add_variation(now.plan.frequency, now.wait)
+    def _vary(self, now: Evaluated, count: int) -> Evaluated:
+        plans = variations(now.plan.frequency, self._highest, count, self._random)
+        return self.add_plans(now, plans)
+
+    def _cooling(self, now: Evaluated) -> Cooling:
+        return Cooling(self._terms, now.flows.riders, self.prices, self._random, self._time_is_up)
+
+    def _pooled(self, now: Evaluated, size: float = np.inf) -> _core.PooledPlan:
+        return self.pool.plan(self._terms, now.plan.frequency, now.plan.fleet, now.flows, size)
 
     def _confirm(self, pooled: _core.PooledPlan) -> Evaluated:
         fleet = min(pooled.usage()[1], self._period.settings.feeders.max_fleet)
         fleet = float(np.floor(fleet)) if self._on_levels else fleet
-        return self.evaluate(np.array(pooled.frequencies()), fleet)
+        return self._add_evaluated(np.array(pooled.frequencies()), fleet)
+
+    def _add_evaluated(self, frequency: Floats, fleet: float) -> Evaluated:
+        found = self._evaluate(frequency, fleet, fleet > 0)
+        self.pool.add_evaluated()
+        return found
 
     def _evaluate(self, frequency: Floats, fleet: float, with_feeders: bool) -> Evaluated:
         network, limits = self._problem.network, self._problem.limits

@@ -10,12 +10,19 @@ _FLIPPED_SHARES = (0.02, 0.2)
 _FLEET_SPREAD = 0.3
 
 
-def shaken(problem: Problem, x: Floats, rejections: Floats, random: np.random.Generator) -> Floats:
+def shaken(
+    problem: Problem,
+    x: Floats,
+    rejections: Floats,
+    random: np.random.Generator,
+    boldness: float = 1.0,
+) -> Floats:
     """`x` with some patterns removed or revived and other fleets, and then repaired."""
     split, x = problem.network.split, x.copy()
     frequency, fleet = split(x)
     revived = highest_revival(problem.limits) * 0.1 ** random.uniform(0.5, 1, frequency.shape)
-    share = max(np.exp(random.uniform(*np.log(_FLIPPED_SHARES))), 1 / (frequency.shape[1] + 1))
+    share = boldness * np.exp(random.uniform(*np.log(_FLIPPED_SHARES)))
+    share = max(share, 1 / (frequency.shape[1] + 1))
     # Flipping a trunk line upsets the whole plan, so it is rare.
     dollars = split(problem.limits.unit_cost)[0] * np.where(frequency > 0, frequency, revived)
     smallness = np.median(dollars) / np.maximum(dollars, np.median(dollars) + 1e-9)

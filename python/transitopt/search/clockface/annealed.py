@@ -25,7 +25,7 @@ def annealed(
     abreast = min(problem.threads, len(hours))
     helper = problem.with_threads(problem.threads // abreast)
 
-    def run(task: PeriodTask) -> PeriodOutcome:
+    def run(task: PeriodTask) -> PeriodOutcome | None:
         return task.run(helper, time_is_up)
 
     # In a small city each choice is a large one, and more tries are both needed and cheap.
@@ -50,7 +50,9 @@ def annealed(
             )
             for index in range(len(hours))
         ]
-        outcomes = map_in_threads(run, tasks, abreast)
+        outcomes = list(filter(None, map_in_threads(run, tasks, abreast)))
+        if len(outcomes) < len(tasks):
+            break
         price = float(np.mean([outcome.dollar_price for outcome in outcomes]))
         archives = [
             frontier(plans + outcome.plans, price)

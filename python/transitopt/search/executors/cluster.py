@@ -16,8 +16,8 @@ from transitopt.errors import InputError, notices
 from transitopt.model.problem import Problem
 from transitopt.network.parts import Network
 from transitopt.network.store import fingerprint, read_network, temporary_file
-from transitopt.search.executors.executor import GRACE_SECONDS, Executor
-from transitopt.search.method import Task, TimeIsUp
+from transitopt.search.executors.executor import GRACE_SECONDS, share_out
+from transitopt.search.method import Executor, Task, TimeIsUp
 
 CONNECT_SECONDS = 10.0
 _POLL_SECONDS = 0.2
@@ -76,7 +76,10 @@ def on_cluster(problem: Problem, address: str, time_is_up: TimeIsUp) -> Iterator
             del outpost.content
             if not client.nthreads():
                 notices.info("waiting for workers to join %s", address)
-            yield _Dispatcher(client, address, outpost.name, time_is_up).execute
+            dispatcher = _Dispatcher(client, address, outpost.name, time_is_up)
+            yield lambda tasks: share_out(
+                tasks, dispatcher.send, dispatcher.workers(), problem, time_is_up
+            )
         finally:
             if client.status == "running":
                 with suppress(OSError, ValueError):
@@ -89,7 +92,14 @@ class _Dispatcher:
         self._time_is_up = time_is_up
         self._give_up_at = math.inf
 
-    def execute(self, tasks: Sequence[Task[Any]]) -> Iterator[Any]:
+    def workers(self) -> int:
+        """Those that have joined by now. If the scheduler is lost, `send` says so."""
+        with suppress(CancelledError, OSError):
+            self._require_scheduler()
+            return sum(self._client.nthreads().values())
+        return 0
+
+    def send(self, callers: int, tasks: Sequence[Task[Any]]) -> Iterator[Any]:
         answered = 0
         try:
             self._require_scheduler()

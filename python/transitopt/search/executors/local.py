@@ -16,8 +16,8 @@ from transitopt.model.opening import load
 from transitopt.model.problem import Problem
 from transitopt.network.store import temporary_file
 from transitopt.search.executors.child import Child, ChildLostError, asked_to_stop
-from transitopt.search.executors.executor import GRACE_SECONDS, Executor
-from transitopt.search.method import Task, TimeIsUp
+from transitopt.search.executors.executor import GRACE_SECONDS, share_out
+from transitopt.search.method import DivisibleTask, Executor, Task, TimeIsUp
 from transitopt.search.options import Options
 
 _ATTEMPTS = 3
@@ -42,12 +42,32 @@ def open_executor(
 def _in_threads(problem: Problem, time_is_up: TimeIsUp) -> Iterator[Executor]:
     abreast = min(problem.threads, _tasks_that_fit_in_memory(problem))
 
+    def run(task: Task[Any], side_by_side: int) -> Any:
+        if time_is_up():
+            return None
+        share = problem.with_threads(_thread_share(problem, min(abreast, side_by_side)))
+        if isinstance(task, DivisibleTask):
+            return task.lead(share, time_is_up, functools.partial(offer, side_by_side))
+        return task.run(share, time_is_up)
+
+    def offer(leaders: int, parts: Sequence[Task[Any]]) -> Iterator[Any]:
+        """Idle threads take parts, and the leader runs those that none has taken by their turn."""
+        calls = [functools.partial(run, part, leaders * len(parts)) for part in parts]
+        return _with_help(calls, pool)
+
     def execute(tasks: Sequence[Task[Any]]) -> Iterator[Any]:
-        share = problem.with_threads(_thread_share(problem, min(abreast, len(tasks))))
-        return pool.map(lambda task: None if time_is_up() else task.run(share, time_is_up), tasks)
+        return pool.map(lambda task: run(task, len(tasks)), tasks)
 
     with ThreadPoolExecutor(abreast) as pool:
         yield execute
+
+
+def _with_help(calls: Sequence[Callable[[], Any]], pool: ThreadPoolExecutor) -> Iterator[Any]:
+    # Helpers start from the end, so that they seldom hold what the leader needs next.
+    offers = {turn: pool.submit(calls[turn]) for turn in reversed(range(1, len(calls)))}
+    for turn, call in enumerate(calls):
+        offer = offers.pop(turn, None)
+        yield call() if offer is None or offer.cancel() else offer.result()
 
 
 def _tasks_that_fit_in_memory(problem: Problem) -> int:
@@ -74,8 +94,8 @@ def _in_processes(problem: Problem, workers: int, time_is_up: TimeIsUp) -> Itera
         finally:
             idle.put(child)
 
-    def execute(tasks: Sequence[Task[Any]]) -> Iterator[Any]:
-        threads = _thread_share(problem, min(workers, len(tasks)))
+    def send(callers: int, tasks: Sequence[Task[Any]]) -> Iterator[Any]:
+        threads = _thread_share(problem, min(workers, callers * len(tasks)))
         return pool.map(lambda task: run(task, threads), tasks)
 
     with ExitStack() as stack:
@@ -88,7 +108,7 @@ def _in_processes(problem: Problem, workers: int, time_is_up: TimeIsUp) -> Itera
             stack.callback(child.close)
             idle.put(child)
         pool = stack.enter_context(ThreadPoolExecutor(workers))
-        yield execute
+        yield lambda tasks: share_out(tasks, send, workers, problem, time_is_up)
 
 
 def _call_until_done(child: Child, call: Callable[[], Any], time_is_up: TimeIsUp) -> Any:
