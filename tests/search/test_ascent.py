@@ -78,7 +78,9 @@ def test_under_strategies_it_beats_the_plan_for_cheapest_journeys():
 @pytest.mark.parametrize(
     "make", [planning_city, lambda seed: random_city(seed, settings=STRATEGIES)]
 )
-def test_resuming_and_workers_change_nothing(make, tmp_path):
+def test_resuming_and_workers_change_nothing(make, tmp_path, monkeypatch):
+    # A worker more than the particles, so that their periods are read side by side.
+    monkeypatch.setattr("transitopt.search.executors.local.usable_cores", lambda: 3)
     model, options = make(2), {"seed": 3, "particles": 2}
     whole = transitopt.optimize(model, epochs=6, **options)
     checkpoint = tmp_path / "checkpoint.npz"
@@ -87,7 +89,7 @@ def test_resuming_and_workers_change_nothing(make, tmp_path):
             model, epochs=epochs, checkpoint=checkpoint, resume=epochs > 1, **options
         )
     resumed = transitopt.optimize(
-        model, epochs=6, checkpoint=checkpoint, resume=True, workers=1, **options
+        model, epochs=6, checkpoint=checkpoint, resume=True, workers=3, **options
     )
     assert resumed.x.tolist() == whole.x.tolist()
     assert resumed.evaluations == whole.evaluations

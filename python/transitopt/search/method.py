@@ -62,6 +62,9 @@ Executor = Callable[[Sequence[Task[Any]]], Iterator[Any]]
 class DivisibleTask(ABC, Generic[Outcome_co]):
     """A task whose heavy work is smaller tasks, its parts, which idle workers can take."""
 
+    keeps_threads_busy = False
+    """If each part does, then in threads they take turns, which needs only one workspace."""
+
     @abstractmethod
     def lead(
         self, problem: "Problem", time_is_up: TimeIsUp, execute: Executor

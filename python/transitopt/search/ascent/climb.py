@@ -9,9 +9,9 @@ from transitopt._util.types import Floats
 from transitopt.constraints.repair import fitted
 from transitopt.constraints.whole_fleets import with_whole_fleets
 from transitopt.model.problem import Problem
-from transitopt.search.ascent.reading import read
+from transitopt.search.ascent.reading import joined, reading_tasks
 from transitopt.search.ascent.step import step
-from transitopt.search.method import TimeIsUp
+from transitopt.search.method import Executor
 
 _FASTER, _SLOWER, _AFTER_A_LOSS = 1.2, 0.5, 0.6
 _LEAST_RATE, _MOST_RATE = 0.002, 1.0
@@ -47,15 +47,19 @@ class Climbed:
 
 
 def climb(
-    problem: Problem, climber: Climber, steps: int, least_price: float, time_is_up: TimeIsUp
+    problem: Problem, climber: Climber, steps: int, least_price: float, execute: Executor
 ) -> Climbed:
+    """It ends early once `execute` has no time left for a period."""
     limits, (x, rates, pull, mixes) = problem.limits, climber
     best, served, worth, price, count = x, -np.inf, -np.inf, least_price, 0
     now = -np.inf
-    while count < steps and not (count and time_is_up()):
+    while count < steps:
         x = fitted(limits, x)
         x = with_whole_fleets(limits, x) if limits.has_whole_fleets else x
-        reading, count = read(problem, x, mixes), count + 1
+        periods = list(execute(reading_tasks(problem, x, mixes)))
+        if not all(periods):
+            break
+        reading, count = joined(problem, x, periods), count + 1
         before, now = now, reading.served - least_price * limits.cost(x)
         trial = step(limits, x, reading, rates, least_price)
         if now > worth and reading.keeps_rules:

@@ -13,7 +13,16 @@ from transitopt.search.ascent.climb import Climbed, Climber, climb
 from transitopt.search.ascent.fleet_trials import with_fleets
 from transitopt.search.ascent.route_picking import with_picked_routes
 from transitopt.search.ascent.starts import shaken, with_new_patterns
-from transitopt.search.method import Recorder, SearchSetup, State, Task, TimeIsUp
+from transitopt.search.method import (
+    DivisibleTask,
+    Executor,
+    Recorder,
+    SearchSetup,
+    State,
+    Task,
+    TimeIsUp,
+    in_turn,
+)
 from transitopt.search.relief import relieved
 
 _STEPS, _STEPS_BEFORE_FLEETS = 12, 2
@@ -27,17 +36,24 @@ _FLEET_TRIAL_CHANCE = _SHAKING_CHANCE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
-class ClimbTask:
-    climber: Climber
+class _FleetTrials:
+    around: Floats
+    x: Floats
+    dollar_price: float
+
+    def run(self, problem: Problem, time_is_up: TimeIsUp) -> tuple[Floats, int]:
+        return with_fleets(problem.around(self.around), self.x, self.dollar_price, time_is_up)
+
+
+@dataclass(frozen=True, eq=False)
+class _Relief:
+    """Steps along many of the rules on outcomes seldom keep them all at once."""
+
+    climbed: Climbed
     least_price: float
-    tries_fleets: bool
-    steps: int = _STEPS
 
     def run(self, problem: Problem, time_is_up: TimeIsUp) -> Climbed:
-        climbed = self._climbed(problem.around(self.climber.x), time_is_up)
-        if not outcome_sources(problem.limits):
-            return climbed
-        # Steps along many of these rules seldom keep them all at once.
+        climbed = self.climbed
         try:
             x, day, evaluations = relieved(problem, climbed.climber.x, time_is_up)
         except SettingError:
@@ -47,14 +63,31 @@ class ClimbTask:
         climber = climbed.climber._replace(x=x)
         return replace(climbed, climber=climber, evaluations=climbed.evaluations + evaluations)
 
-    def _climbed(self, problem: Problem, time_is_up: TimeIsUp) -> Climbed:
+
+@dataclass(frozen=True, eq=False)
+class ClimbTask(DivisibleTask[Climbed]):
+    climber: Climber
+    least_price: float
+    tries_fleets: bool
+    steps: int = _STEPS
+
+    keeps_threads_busy = True
+
+    def lead(self, problem: Problem, time_is_up: TimeIsUp, execute: Executor) -> Climbed:
+        climbed = self._climbed(problem.around(self.climber.x), execute)
+        if not outcome_sources(problem.limits):
+            return climbed
+        return next(execute([_Relief(climbed, self.least_price)])) or climbed
+
+    def _climbed(self, problem: Problem, execute: Executor) -> Climbed:
         if not self.tries_fleets:
-            return climb(problem, self.climber, self.steps, self.least_price, time_is_up)
-        first = climb(problem, self.climber, _STEPS_BEFORE_FLEETS, self.least_price, time_is_up)
-        x, periods = with_fleets(problem, first.climber.x, first.dollar_price, time_is_up)
-        if time_is_up():
+            return climb(problem, self.climber, self.steps, self.least_price, execute)
+        first = climb(problem, self.climber, _STEPS_BEFORE_FLEETS, self.least_price, execute)
+        [tried] = execute([_FleetTrials(self.climber.x, first.climber.x, first.dollar_price)])
+        if tried is None:
             return first
-        rest = climb(problem, first.climber._replace(x=x), self.steps, self.least_price, time_is_up)
+        x, periods = tried
+        rest = climb(problem, first.climber._replace(x=x), self.steps, self.least_price, execute)
         count = first.evaluations + periods // len(problem.network.periods) + rest.evaluations
         better = max(rest, first, key=lambda climbed: climbed.worth)
         return replace(better, climber=rest.climber, evaluations=count)
@@ -75,7 +108,7 @@ class PickingTask:
         if random is not None and random.random() < _SHAKING_CHANCE:
             x = shaken(problem.around(x), x, random)
         task = ClimbTask(Climber.at(problem, x, _FIRST_RATE), self.least_price, tries_fleets=True)
-        climbed = task.run(problem, time_is_up)
+        climbed = task.lead(problem, time_is_up, in_turn(problem, time_is_up))
         return replace(climbed, evaluations=climbed.evaluations + 1)
 
 

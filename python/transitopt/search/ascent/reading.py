@@ -5,7 +5,9 @@ the slope is any mix of the two sides. The mix that a step implied is used for t
 that other patterns see how much of each rider they send to a full one is lost.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from transitopt.assignment.period import Assignment, PeriodFlows
 from transitopt.assignment.rejections import Shadow
 from transitopt.constraints.outcomes import LOAD_ELASTICITY, Outcomes, outcome_sources
 from transitopt.model.problem import Problem
+from transitopt.search.method import TimeIsUp
 
 _NEAR_FULL = 0.1  # in the logarithm of load over room
 _NEAR_FULLEST_HOP = 0.01
@@ -35,21 +38,48 @@ class Reading:
     keeps_rules: bool
 
 
-def read(problem: Problem, x: Floats, mixes: Floats) -> Reading:
-    """`mixes` has, for each entry, the weight of the full side of its kink."""
-    network, all_flows = problem.network, []
-    above, below, kink = np.zeros((3, len(x)))
-    for index, fleets in enumerate(network.fleets(x)):
-        hours = network.periods[index].hours
+class PeriodReading(NamedTuple):
+    """A period's share of a `Reading`, whose arrays are zero for the other periods."""
+
+    flows: PeriodFlows
+    slope_above: Floats
+    slope_below: Floats
+    kink: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class ReadingTask:
+    x: Floats
+    mixes: Floats  # for each entry, the weight of the full side of its kink
+    index: int  # of the period
+
+    def run(self, problem: Problem, time_is_up: TimeIsUp) -> PeriodReading:
+        network, x, index = problem.network, self.x, self.index
+        hours, fleets = network.periods[index].hours, network.fleets(x)[index]
         with problem.evaluator.settled(x, index, problem.threads) as (work, flows):
-            shadow, fullness, mix, room = _shadow(work, flows, network.split(mixes)[0][index])
+            shadow, fullness, mix, room = _shadow(work, flows, network.split(self.mixes)[0][index])
             by_frequency, by_fleet = period_gradient(work, flows, fleets, shadow, _SECANT_MINUTES)
-        all_flows.append(flows)
+        above, below, kink = np.zeros((3, len(x)))
         relief = flows.rider_worth * room * (1 - LOAD_ELASTICITY)
         for array, weight in ((above, -mix), (below, 1 - mix)):
             network.split(array)[0][index] = hours * (by_frequency + weight * relief)
             network.fleets(array)[index] = hours * by_fleet
         network.split(kink)[0][index] = fullness / (1 - LOAD_ELASTICITY)
+        return PeriodReading(flows, above, below, kink)
+
+
+def reading_tasks(problem: Problem, x: Floats, mixes: Floats) -> list[ReadingTask]:
+    return [ReadingTask(x, mixes, index) for index in range(len(problem.network.periods))]
+
+
+def read(problem: Problem, x: Floats, mixes: Floats) -> Reading:
+    tasks = reading_tasks(problem, x, mixes)
+    return joined(problem, x, [task.run(problem, lambda: False) for task in tasks])
+
+
+def joined(problem: Problem, x: Floats, periods: Sequence[PeriodReading]) -> Reading:
+    all_flows = [period.flows for period in periods]
+    above, below, kink = np.sum([period[1:] for period in periods], axis=0)
     needed, keeps_rules = np.zeros(len(x)), True
     if outcome_sources(problem.limits):
         outcomes = Outcomes(problem.limits, x, problem.evaluator.evaluation(x, all_flows, 0.0))

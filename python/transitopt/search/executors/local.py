@@ -46,7 +46,7 @@ def _in_threads(problem: Problem, time_is_up: TimeIsUp) -> Iterator[Executor]:
         if time_is_up():
             return None
         share = problem.with_threads(_thread_share(problem, min(abreast, side_by_side)))
-        if isinstance(task, DivisibleTask):
+        if isinstance(task, DivisibleTask) and not task.keeps_threads_busy:
             return task.lead(share, time_is_up, functools.partial(offer, side_by_side))
         return task.run(share, time_is_up)
 
