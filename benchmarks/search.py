@@ -2,6 +2,10 @@
 
 python benchmarks/search.py -o search --data FOLDER --seconds 600    (Chicago)
 python benchmarks/search.py -o search --scale 2 --shape grid --seconds 20
+
+With --target, it prints the default search's time to that many riders on Chicago instead:
+
+python benchmarks/search.py --data FOLDER --target 1500400 --seconds 120 --release VENV/bin/python
 """
 
 import argparse
@@ -14,6 +18,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import transitopt
+from target_time import print_times
+from transitopt._util.threads import usable_cores
 from transitopt.model.facade import Model
 from transitopt.sample import SHAPES, generate_network
 from transitopt.search.options import METHODS
@@ -25,7 +31,7 @@ def parse_arguments():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("-o", "--output", type=Path, required=True, help="stem of .json and .png")
+    parser.add_argument("-o", "--output", type=Path, help="stem of .json and .png")
     parser.add_argument("--data", type=Path, help="folder with chicago/; else a city is generated")
     parser.add_argument("--scale", type=float, default=1.0, help="of the generated city")
     parser.add_argument("--shape", choices=SHAPES, default="radial", help="of the generated city")
@@ -35,7 +41,12 @@ def parse_arguments():
     parser.add_argument("--seconds", type=float, default=20.0, help="for each method and seed")
     parser.add_argument("--particles", type=int, help="of every method but the default; else 40")
     parser.add_argument("--threads", type=int)
-    return parser.parse_args()
+    parser.add_argument("--target", type=float, help="riders a day; needs --data")
+    parser.add_argument("--release", type=Path, help="a Python that has release 0.1 installed")
+    arguments = parser.parse_args()
+    if (arguments.output if arguments.target is None else arguments.data) is None:
+        parser.error("give --output, or --target with --data")
+    return arguments
 
 
 def open_city(arguments):
@@ -116,6 +127,11 @@ def print_table(record):
 
 def main():
     arguments = parse_arguments()
+    if arguments.target is not None:
+        scenario = arguments.data / "chicago" / "scenario.toml"
+        search = arguments.target, arguments.seconds, arguments.seeds, arguments.release
+        print_times(scenario, arguments.threads or usable_cores(), *search)
+        return
     city, model = open_city(arguments)
     record = {
         "city": city,
