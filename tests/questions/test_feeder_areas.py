@@ -16,6 +16,8 @@ from inputs.village import SCENARIO, write_village
 from random_cities import with_areas
 from results.town import command, make_town, transit_share
 from small_cities import small_city
+from transitopt.inputs.area_keys import AreaInputs
+from transitopt.inputs.feeder_areas import areas_of
 from transitopt.model.facade import problem_of
 
 PAGE = (Path(__file__).parents[2] / "docs/questions.md").read_text(encoding="utf-8")
@@ -81,6 +83,12 @@ def test_the_recipe_runs(preset, tmp_path, monkeypatch):
 def test_faults_are_named(tables, message, tmp_path):
     with pytest.raises(transitopt.InputError, match=message):
         transitopt.load(village(tmp_path, f"[[feeder_areas]]\n{tables}"))
+
+
+def test_a_column_names_an_area_however_it_was_saved():
+    cells = ["Co\u0302te\u00a0Nord", "CÔTE NORD", "7.0", "07", "70", ""]
+    given = [AreaInputs(name=name, column="district") for name in ("Côte Nord", "7")]
+    assert areas_of(given, "abcdef", lambda _: cells).zone_area.tolist() == [0, 0, 1, 1, -1, -1]
 
 
 def test_an_area_out_of_reach_is_warned_of_and_hubs_can_be_set_later(tmp_path):

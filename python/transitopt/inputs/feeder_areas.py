@@ -7,7 +7,7 @@ import numpy as np
 from transitopt._util.checked import SettingError, suggestion
 from transitopt._util.types import Indices
 from transitopt.inputs.area_keys import AreaInputs
-from transitopt.inputs.matrices.zone_ids import match_zones
+from transitopt.inputs.matrices.zone_ids import loose_key, match_zones
 from transitopt.network.feeder_areas import MOST_AREAS, FeederAreas
 
 
@@ -43,8 +43,10 @@ def _listed(labels: Sequence[str], zone_ids: Sequence[str], key: str) -> Indices
 
 
 def _marked(name: str, cells: Sequence[str], key: str) -> Indices:
-    if name not in cells:
+    wanted = loose_key(name)
+    zones = np.flatnonzero([loose_key(cell) == wanted for cell in cells]).astype(np.int32)
+    if not len(zones):
         known = sorted(set(filter(None, cells)))
         hint = suggestion(name, known) if known else "it is empty"
         raise SettingError(key, f"no zone has {name!r} in this column; {hint}")
-    return np.flatnonzero([cell == name for cell in cells]).astype(np.int32)
+    return zones

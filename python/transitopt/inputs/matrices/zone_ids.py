@@ -23,14 +23,14 @@ def match_zones(labels: Sequence[str], zone_ids: Sequence[str]) -> Indices:
     """
     exact = {zone_id: index for index, zone_id in enumerate(zone_ids)}
     present = set(labels)
-    keys = [_loose_key(zone_id) for zone_id in zone_ids]
+    keys = [loose_key(zone_id) for zone_id in zone_ids]
     uses = Counter(keys)
     loose = {
         key: index
         for index, key in enumerate(keys)
         if uses[key] == 1 and zone_ids[index] not in present
     }
-    matches = [exact.get(label, loose.get(_loose_key(label), -1)) for label in labels]
+    matches = [exact.get(label, loose.get(loose_key(label), -1)) for label in labels]
     return np.array(matches, dtype=np.int32)
 
 
@@ -38,7 +38,8 @@ def is_total(label: str, zone_ids: Sequence[str]) -> bool:
     return _TOTAL.fullmatch(label) is not None and label not in zone_ids
 
 
-def _loose_key(label: str) -> str:
+def loose_key(label: str) -> str:
+    """The same for labels that differ only in letter case, or in how they were saved."""
     label = unicodedata.normalize("NFKC", label).casefold()
     if number := _WHOLE_NUMBER.fullmatch(label):
         return number[1]
