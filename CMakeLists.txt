@@ -27,10 +27,14 @@ add_library(core STATIC
   csrc/routing/dijkstra.cpp
   csrc/routing/dominance.cpp
   csrc/routing/engine.cpp
+  csrc/routing/feeder_journeys.cpp
   csrc/routing/graph.cpp
   csrc/routing/loading.cpp
+  csrc/routing/needed.cpp
   csrc/routing/router.cpp
   csrc/routing/routes.cpp
+  csrc/routing/sweep_network.cpp
+  csrc/routing/tracer.cpp
   csrc/strategies/batches.cpp
   csrc/strategies/line_graph.cpp
   csrc/strategies/service.cpp

@@ -63,8 +63,9 @@ def phase_seconds(model: Model, x: np.ndarray) -> np.ndarray:
             marks.append(time.perf_counter())
             work.load(wait, fleet[index], chosen)
             routing, *others = np.diff([*marks, time.perf_counter()])
-            shares = np.array(work.scratch.routes.seconds()) / sum(work.scratch.routes.seconds())
-            totals += [*routing * shares, *others]
+            effort = work.scratch.routes.effort()
+            parts = np.array([effort["labelling_seconds"], effort["tracing_seconds"]])
+            totals += [*routing * parts / parts.sum(), *others]
     return totals
 
 

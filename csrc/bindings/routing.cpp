@@ -102,10 +102,12 @@ void bind_routing(py::module_& module) {
         .def("load", load_flows, "kinds"_a, "flows"_a, "total"_a, "threads"_a)
         .def("sum_along", sum_values, "kinds"_a, "boarding"_a, "alighting"_a, "first_mile"_a,
              "last_mile"_a, "threads"_a, "sums"_a.noconvert())
-        .def("seconds", [](SharedRoutes& shared) {
-            return shared.use([](const Routes& routes) {
-                return std::pair{routes.labelling_seconds(), routes.tracing_seconds()};
-            });
+        .def("effort", [](SharedRoutes& shared) {
+            const auto effort = shared.use([](const Routes& routes) { return routes.effort(); });
+            return py::dict("labelling_seconds"_a = effort.labelling_seconds,
+                            "tracing_seconds"_a = effort.tracing_seconds,
+                            "steps"_a = effort.counts.steps,
+                            "transfers"_a = effort.counts.transfers);
         });
 }
 

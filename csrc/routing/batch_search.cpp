@@ -1,8 +1,6 @@
 #include "routing/batch_search.hpp"
 
 #include <algorithm>
-#include <stdexcept>
-#include <tuple>
 
 #include "routing/dijkstra.hpp"
 
@@ -14,133 +12,78 @@ LaneValues filled(std::uint32_t value) {
     return values;
 }
 
-void BatchSearch::run(const Graph& graph, const Engine& engine, const Waits& waits,
-                      std::span<const Lane> lanes, bool with_feeders) {
+void Arrivals::find(const Kernel& kernel, const Onward& onward, const LaneValues* labels) {
+    blocks_ = blocks_of(onward.rows());
+    values_.resize(2 * kLanes * blocks_);
+    if (labels == nullptr) {
+        std::fill_n(values_.begin(), kLanes * blocks_, filled(kLabelNone));
+        return;
+    }
+    kernel.find_arrivals(onward.links.first.data(), onward.links.items.data(), onward.rows(),
+                         labels, values_.data(), values_.data() + (kLanes * blocks_));
+}
+
+SweepCounts BatchSearch::run(const Graph& graph, const Engine& engine, const Waits& waits,
+                             const Starts& starts) {
     graph_ = &graph;
     kernel_ = engine.kernel;
-    waits_ = &waits;
+    labels_ = {};
+    if (std::ranges::all_of(starts, [](auto links) { return links.empty(); })) return {};
     reset();
-    for (std::size_t lane = 0; lane < lanes.size(); ++lane) {
-        lanes_[lane] = lanes[lane];
-        lanes[lane].tree->clear();
-        dearest_start_[lane] = 0;
-        for (const Link& start : lanes[lane].starts) {
-            ready_[start.stop].lane[lane] = kLabelZero + start.ticks;
-            improved_at_[graph.stop_stretch[start.stop]] = kStampAtStart;
-            dearest_start_[lane] = std::max(dearest_start_[lane], start.ticks);
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+        for (const Link& start : starts[lane]) {
+            const NodeIndex node = graph.sweeps.ready_node[start.stop];
+            const StretchIndex stretch = graph.sweeps.node_stretch[node];
+            changed_[stretch / kLanes].lane[stretch % kLanes] = node * kLabelBytes;
+            labels_.ready[node].lane[lane] = kLabelZero + start.ticks;
         }
-        if (engine.uses_heap) search_with_heap(graph, waits, lanes[lane].starts, lane, labels_);
+        if (engine.uses_heap) search_with_heap(graph, waits, starts[lane], lane, labels_);
     }
 
-    const SweepGraph view = graph.sweep_view();
-    if (!engine.uses_heap) {
-        kernel_->search(view, waits.ticks.data(), waits.running.data(),
-                        static_cast<std::uint32_t>(waits.running.size()), labels_);
-    }
-    kernel_->find_rides(view, waits.ticks.data(), labels_);
-    for (const EndMode mode : {kOnFoot, kByFeeder}) {
-        if (mode == kByFeeder && !with_feeders) break;
-        endings_[mode].resize(graph.zones());
-        kernel_->find_arrivals(egress(mode).links.first.data(), egress(mode).compact.data(),
-                               graph.zones(), labels_, endings_[mode].data());
-    }
+    const SweepGraph view = graph.sweeps.view();
+    const SweepWork work{changed_.data(),    due_.data(),  improved_.data(),
+                         first_news_.data(), rows_.data(), items_.data()};
+    const SweepCounts counts = engine.uses_heap
+                                   ? SweepCounts{}
+                                   : kernel_->search(view, waits.sweep_ticks.data(), labels_, work);
+    kernel_->find_rides(view, waits.sweep_ticks.data(), labels_);
+    return counts;
 }
 
 void BatchSearch::reset() {
-    const LaneValues no_boardings = filled(kNone);
-    for (const WayToBoard& way : ways_) {
-        boarding_at_[way.call] = no_boardings;
-        way_at_[way.call] = kNone;
-    }
-    ways_.clear();
-    boarding_at_.resize(graph_->calls.size(), no_boardings);
-    way_at_.resize(graph_->calls.size(), kNone);
+    const SweepNetwork& network = graph_->sweeps;
+    const std::size_t ready = network.ready_nodes();
+    const std::size_t alighted = network.alighted_nodes();
+    make_room(label_memory_, ready + (2 * alighted));
+    LaneValues* const memory = label_memory_.data();
+    labels_ = {memory, memory + ready, memory + ready + alighted};
+    std::fill_n(memory, ready + alighted, filled(kLabelNone));
+    labels_.alighted[kNoNode] = filled(kLabelZero);
 
-    const std::size_t stops = graph_->stops();
-    ready_.assign(stops + 1, filled(kLabelNone));
-    alighted_.assign(stops + 1, filled(kLabelNone));
-    alighted_[stops] = filled(kLabelZero);  // so that no ride improves the dummy stop
-    ride_.resize(stops + 1);
-    improved_at_.assign(graph_->stretches, 0);
-    swept_at_.assign(graph_->directions(), 0);
-    labels_ = {ready_.data(), alighted_.data(), ride_.data(), improved_at_.data(),
-               swept_at_.data()};
+    changed_.assign(blocks_of(network.entries.rows()), filled(kNoNode));
+    due_.assign(blocks_of(graph_->directions()), filled(kNoJourney));
+    first_news_.assign(graph_->directions(), kNoStep);
+    improved_.resize((alighted / sizeof(LaneValues)) + 1);
+    rows_.resize(std::max(ready, graph_->directions()));
+    items_.resize(std::max(network.transfers.items.size(), network.steps.items.size()) +
+                  (2 * kLookAhead));
+    transfer_at_.assign(ready, kNone);
+    transfers_.clear();
 }
 
-inline const BatchSearch::WayToBoard& BatchSearch::way_to_board(CallIndex call) {
-    if (way_at_[call] == kNone) {
-        const Call& at = graph_->calls[call];
-        const Onward& transfers = graph_->transfers_into;
-        const double minutes = waits_->minutes[at.direction] - graph_->departure_minutes[call];
-        ways_.push_back({{}, ready_[at.stop], minutes, call, at.stop});
-        way_at_[call] = static_cast<std::uint32_t>(ways_.size() - 1);
-        __builtin_prefetch(transfers.minutes.data() + transfers.links.first[at.stop]);
-        kernel_->find_arrivals(&transfers.links.first[at.stop], transfers.compact.data(), 1,
-                               labels_, &ways_.back().transfer);
+void BatchSearch::find_transfers(std::span<const NodeIndex> nodes) {
+    const auto& links = graph_->transfers_into.links;
+    const std::size_t known = transfers_.size();
+    std::size_t added = 0;
+    for (const NodeIndex node : nodes) {
+        if (transfer_at_[node] != kNone) continue;
+        transfer_at_[node] = static_cast<std::uint32_t>(known + added);
+        rows_[added++] = node;
+        __builtin_prefetch(&links.first[node]);
     }
-    return ways_[way_at_[call]];
-}
-
-// The last step before boarding at `call`. Its `previous` is a call, and its minutes are its own.
-inline Boarding BatchSearch::step_back(std::size_t lane, CallIndex call) {
-    const WayToBoard& way = way_to_board(call);
-    const std::uint32_t label = way.ready.lane[lane];
-    if (label - kLabelZero <= dearest_start_[lane]) {
-        const auto starts = lanes_[lane].starts;
-        for (std::uint32_t start = 0; start < starts.size(); ++start) {
-            if (starts[start].stop == way.stop && kLabelZero + starts[start].ticks == label) {
-                return {way.minutes + starts[start].minutes, call, kNone, 0, start};
-            }
-        }
-    }
-    if (way.transfer.label.lane[lane] != label) {
-        throw std::invalid_argument("each transfer must be matched by one in the other direction");
-    }
-    const Ride ride = unpack(way.transfer.ride.lane[lane], graph_->ride_bits);
-    const double walk = graph_->transfers_into.minutes[way.transfer.link.lane[lane]];
-    const double minutes = way.minutes + walk + graph_->arrival_minutes[ride.alight];
-    return {minutes, call, ride.board, ride.alight, 0};
-}
-
-// Adds the boarding at `call`, and those before it that the tree lacks.
-std::uint32_t BatchSearch::add_boardings(std::size_t lane, CallIndex call) {
-    JourneyTree& tree = *lanes_[lane].tree;
-    unfinished_.clear();
-    Boarding boarding = step_back(lane, call);
-    std::uint32_t node = kNone;
-    while (boarding.previous != kNone) {
-        node = boarding_at_[boarding.previous].lane[lane];
-        if (node != kNone) break;
-        unfinished_.push_back(boarding);
-        boarding = step_back(lane, boarding.previous);
-    }
-    for (;; unfinished_.pop_back()) {
-        boarding.previous = node;
-        if (node != kNone) {
-            boarding.minutes += tree[node].minutes;
-            boarding.start = tree[node].start;
-        }
-        node = static_cast<std::uint32_t>(tree.size());
-        tree.push_back(boarding);
-        boarding_at_[boarding.call].lane[lane] = node;
-        if (unfinished_.empty()) return node;
-        boarding = unfinished_.back();
-    }
-}
-
-bool wins_tie(const Graph& graph, const JourneyTree& tree_a, JourneyEnd a,
-              const JourneyTree& tree_b, JourneyEnd b) {
-    const auto rank = [&](const JourneyTree& tree, JourneyEnd end) {
-        const Call& alight = graph.calls[end.alight];
-        return std::tuple{graph.given_stop[alight.stop], alight.direction, ~end.alight,
-                          tree[end.boarding].call};
-    };
-    while (a.boarding != kNone && b.boarding != kNone) {
-        if (rank(tree_a, a) != rank(tree_b, b)) return rank(tree_a, a) < rank(tree_b, b);
-        a = {tree_a[a.boarding].previous, tree_a[a.boarding].previous_alight};
-        b = {tree_b[b.boarding].previous, tree_b[b.boarding].previous_alight};
-    }
-    return a.boarding == kNone && b.boarding != kNone;
+    transfers_.resize(known + added);
+    kernel_->find_links(links.first.data(), links.items.data(), rows_.data(), added,
+                        labels_.alighted, transfers_.data() + known);
 }
 
 }  // namespace transitopt

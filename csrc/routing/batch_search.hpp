@@ -1,8 +1,4 @@
-// One worker's search from sixteen sources, and the tracing of journeys back through its labels.
-//
-// The tie rule lives here and in the kernels, and rests on the labels alone, so every engine gives
-// the same journeys. Read from its end, a journey takes the first stop to alight at; then the first
-// direction, and on it the longest ride; then no earlier ride, or else again the first stop.
+// One worker's search from sixteen sources: their labels, and their cheapest links onward.
 #pragma once
 
 #include <array>
@@ -12,132 +8,74 @@
 
 #include "routing/engine.hpp"
 #include "routing/graph.hpp"
+#include "routing/memory.hpp"
 
 namespace transitopt {
 
 constexpr std::uint32_t kNone = ~std::uint32_t{0};
 
-// A node of the tree of one source's journeys. Each comes after the one before it on the journey.
-struct Boarding {
-    double minutes;  // weighted and not rounded, less the departure time: add an arrival time
-    CallIndex call;
-    std::uint32_t previous;     // boarding, or kNone
-    CallIndex previous_alight;  // where that ride ended
-    std::uint32_t start;        // the source's link by which the journey began
-};
-using JourneyTree = std::vector<Boarding>;
+inline std::size_t blocks_of(std::size_t count) { return (count + kLanes - 1) / kLanes; }
 
-// A journey, by its last ride.
-struct JourneyEnd {
-    std::uint32_t boarding;  // or kNone, for no journey
-    CallIndex alight;
-};
+inline bool cheaper(std::uint32_t label, std::uint32_t other) {
+    return static_cast<std::int32_t>(label) < static_cast<std::int32_t>(other);
+}
 
-struct TracedJourney {
-    JourneyEnd end;
-    double minutes;
-    double feeder_minutes;
-};
+inline const std::uint32_t* each_lane(const LaneValues* blocks) {
+    return reinterpret_cast<const std::uint32_t*>(blocks);
+}
 
 LaneValues filled(std::uint32_t value);
 
-enum EndMode : std::uint8_t { kOnFoot, kByFeeder };
+// For each lane, and each row of some links: the least label over them, and the first link with it.
+class Arrivals {
+  public:
+    // Null `labels` stand for none.
+    void find(const Kernel& kernel, const Onward& onward, const LaneValues* labels);
+
+    [[nodiscard]] const LaneValues* label_blocks(std::size_t lane) const {
+        return values_.data() + (lane * blocks_);
+    }
+    [[nodiscard]] const std::uint32_t* labels(std::size_t lane) const {
+        return each_lane(label_blocks(lane));
+    }
+    [[nodiscard]] const std::uint32_t* links(std::size_t lane) const {
+        return labels(kLanes + lane);
+    }
+
+  private:
+    std::size_t blocks_ = 0;
+    std::vector<LaneValues> values_;
+};
 
 class BatchSearch {
   public:
-    struct Lane {
-        std::span<const Link> starts;
-        JourneyTree* tree;  // emptied by `run`, and grown by `trace`
-    };
+    using Starts = std::array<std::span<const Link>, kLanes>;
 
-    void run(const Graph& graph, const Engine& engine, const Waits& waits,
-             std::span<const Lane> lanes, bool with_feeders);
+    SweepCounts run(const Graph& graph, const Engine& engine, const Waits& waits,
+                    const Starts& starts);
 
-    // One lane's journeys that end in one way. It holds by value all that a tight loop needs.
-    class Tracer {
-      public:
-        Tracer(BatchSearch& batch, std::size_t lane, EndMode mode)
-            : batch_(&batch),
-              lane_(lane),
-              ride_bits_(batch.graph_->ride_bits),
-              endings_(batch.endings_[mode].data()),
-              links_(batch.egress(mode).links.items.data()),
-              boarding_at_(batch.boarding_at_.data()),
-              arrival_minutes_(batch.graph_->arrival_minutes.data()),
-              tree_(batch.lanes_[lane].tree) {}
+    // All null if no lane has a start.
+    [[nodiscard]] const SweepLabels& labels() const { return labels_; }
 
-        // The cost of the cheapest journey, plus kLabelZero.
-        [[nodiscard]] std::uint32_t label(ZoneIndex zone) const {
-            return endings_[zone].label.lane[lane_];
-        }
-
-        // The journey must exist. Its feeder minutes are those of its end alone.
-        [[gnu::always_inline]] TracedJourney operator()(ZoneIndex zone) const {
-            const Ride ride = unpack(endings_[zone].ride.lane[lane_], ride_bits_);
-            const Link& link = links_[endings_[zone].link.lane[lane_]];
-            std::uint32_t boarding = boarding_at_[ride.board].lane[lane_];
-            if (boarding == kNone) boarding = batch_->add_boardings(lane_, ride.board);
-            return {{boarding, ride.alight},
-                    (*tree_)[boarding].minutes + arrival_minutes_[ride.alight] + link.minutes,
-                    link.feeder_minutes};
-        }
-
-      private:
-        BatchSearch* batch_;
-        std::size_t lane_;
-        std::uint32_t ride_bits_;
-        const LaneArrival* endings_;
-        const Link* links_;
-        const LaneValues* boarding_at_;
-        const double* arrival_minutes_;
-        const JourneyTree* tree_;
-    };
+    // For each lane, the first of the cheapest transfers into each of some ready nodes. Neighbours
+    // board at much the same stops, so it is found for all lanes when the first one asks.
+    void find_transfers(std::span<const NodeIndex> nodes);
+    [[nodiscard]] const LaneValues& transfer_into(NodeIndex node) const {
+        return transfers_[transfer_at_[node]];
+    }
 
   private:
-    struct Ride {
-        CallIndex board;
-        CallIndex alight;
-    };
-    // How the lanes come to board at one call. Neighbours board at much the same calls, so it is
-    // found for all at once.
-    struct WayToBoard {
-        LaneArrival transfer;
-        LaneValues ready;
-        double minutes;  // the wait, less the departure time
-        CallIndex call;
-        StopIndex stop;
-    };
-
-    static Ride unpack(std::uint32_t ride, std::uint32_t ride_bits) {
-        const CallIndex alight = ride >> ride_bits;
-        return {alight - (ride & ((1U << ride_bits) - 1)), alight};
-    }
-    [[nodiscard]] const Onward& egress(EndMode mode) const {
-        return mode == kOnFoot ? graph_->walk_egress : graph_->feeder_egress;
-    }
     void reset();
-    const WayToBoard& way_to_board(CallIndex call);
-    Boarding step_back(std::size_t lane, CallIndex call);
-    std::uint32_t add_boardings(std::size_t lane, CallIndex call);
 
     const Graph* graph_ = nullptr;
     const Kernel* kernel_ = nullptr;
-    const Waits* waits_ = nullptr;
-    std::array<Lane, kLanes> lanes_{};
-    std::array<Ticks, kLanes> dearest_start_{};
 
-    std::vector<LaneValues> ready_, alighted_, ride_;
-    std::vector<Stamp> improved_at_, swept_at_;
+    LargeVector<LaneValues> label_memory_;
     SweepLabels labels_{};
-    std::array<std::vector<LaneArrival>, 2> endings_;
-    std::vector<LaneValues> boarding_at_;  // by call: its node in each lane's tree, or kNone
-    std::vector<std::uint32_t> way_at_;    // by call: its place in `ways_`, or kNone
-    std::vector<WayToBoard> ways_;
-    std::vector<Boarding> unfinished_;
+    std::vector<LaneValues> changed_, due_, improved_;
+    std::vector<std::uint32_t> first_news_, rows_, items_;
+    std::vector<std::uint32_t> transfer_at_;  // by ready node: its place in `transfers_`, or kNone
+    std::vector<LaneValues> transfers_;
 };
-
-// Whether `a` beats `b` by the tie rule.
-bool wins_tie(const Graph& graph, const JourneyTree& tree_a, JourneyEnd a,
-              const JourneyTree& tree_b, JourneyEnd b);
 
 }  // namespace transitopt

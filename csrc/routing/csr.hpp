@@ -12,10 +12,10 @@
 
 namespace transitopt {
 
-template <class Item>
+template <class Item, class Items = std::vector<Item>>
 struct Csr {
     std::vector<std::uint32_t> first{0};
-    std::vector<Item> items;
+    Items items;
 
     [[nodiscard]] std::size_t rows() const { return first.size() - 1; }
     [[nodiscard]] std::span<const Item> operator[](std::size_t row) const {

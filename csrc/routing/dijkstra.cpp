@@ -23,22 +23,26 @@ void search_with_heap(const Graph& graph, const Waits& waits, std::span<const Li
                 if (call.can_board) reach(on_board + index, cost + waits.ticks[call.direction]);
             }
         } else if (node < on_board) {
-            for (const Link& link : graph.all_transfers[node - alighted]) {
+            for (const Link& link : graph.all_transfers_from[node - alighted]) {
                 reach(link.stop, cost + link.ticks);
             }
         } else {
             const CallIndex next = node - on_board + 1;
             const Call& call = graph.calls[next];
-            const SweepCall& hop = graph.sweep_calls[next];
-            if (call.can_alight) reach(alighted + call.stop, cost + hop.to_arrival);
+            const std::int64_t left = graph.calls[next - 1].departure;
+            if (call.can_alight) reach(alighted + call.stop, cost + capped(call.arrival - left));
             if (next + 1 < graph.first_call[call.direction + 1]) {
-                reach(node + 1, cost + hop.to_departure);
+                reach(node + 1, cost + capped(call.departure - left));
             }
         }
     });
     for (StopIndex stop = 0; stop < alighted; ++stop) {
-        labels.ready[stop].lane[lane] = kLabelZero + costs[stop];
-        labels.alighted[stop].lane[lane] = kLabelZero + costs[alighted + stop];
+        if (const NodeIndex node = graph.sweeps.ready_node[stop]; node != kNoNode) {
+            labels.ready[node].lane[lane] = kLabelZero + costs[stop];
+        }
+        if (const NodeIndex node = graph.sweeps.alighted_node[stop]; node != kNoNode) {
+            labels.alighted[node].lane[lane] = kLabelZero + costs[alighted + stop];
+        }
     }
 }
 

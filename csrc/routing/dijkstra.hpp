@@ -33,7 +33,8 @@ void dijkstra(std::span<const std::pair<Cost, std::uint32_t>> starts, std::vecto
     }
 }
 
-// Sets one lane of the labels. It follows every transfer, so it also checks the dropping of some.
+// Sets one lane of the labels. It follows every call and transfer, so it checks the dropping of
+// some.
 void search_with_heap(const Graph& graph, const Waits& waits, std::span<const Link> starts,
                       std::size_t lane, const SweepLabels& labels);
 

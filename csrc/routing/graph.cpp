@@ -1,12 +1,12 @@
 #include "routing/graph.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
-#include <map>
+#include <numeric>
 #include <utility>
 
 #include "routing/dominance.hpp"
+#include "routing/needed.hpp"
 
 namespace transitopt {
 namespace {
@@ -14,9 +14,6 @@ namespace {
 constexpr StopIndex kUnnumbered = ~StopIndex{0};
 constexpr double kLatestTick = 1e15;
 constexpr std::size_t kMostStops = ~std::uint32_t{0} / sizeof(LaneValues);
-constexpr StopIndex kLongestStretch = 32;
-// About a transfer and a ride. Shorter waves spend more on looking, and longer ones on repeats.
-constexpr double kWaveMinutes = 25;
 
 void check_links(const LinkArrays& links, std::size_t rows, std::size_t stops, const char* name) {
     require_size(links.first.size(), rows + 1, name);
@@ -50,16 +47,11 @@ void add_calls(const GraphArrays& arrays, const std::vector<StopIndex>& number, 
         return static_cast<std::int64_t>(
             std::min(std::floor((minutes * graph.ticks_per_minute) + 0.5), kLatestTick));
     };
-    const auto capped = [](std::int64_t ticks) {
-        return static_cast<Ticks>(std::min<std::int64_t>(ticks, kNoJourney));
-    };
-    const auto dummy = static_cast<StopIndex>(graph.stops());
     std::vector<std::vector<CallIndex>> stop_calls(graph.stops());
     for (std::uint32_t direction = 0; direction < graph.directions(); ++direction) {
         const CallIndex begin = graph.first_call[direction];
         const CallIndex end = graph.first_call[direction + 1];
         require(end - begin >= 2, "a direction", "have two calls or more");
-        graph.ride_bits = std::max<std::uint32_t>(graph.ride_bits, std::bit_width(end - begin));
         for (CallIndex index = begin; index < end; ++index) {
             const Call call{.stop = number[arrays.call_stop[index]],
                             .direction = direction,
@@ -70,40 +62,10 @@ void add_calls(const GraphArrays& arrays, const std::vector<StopIndex>& number, 
             const std::int64_t left = index > begin ? graph.calls.back().departure : call.arrival;
             require(left <= call.arrival && call.arrival <= call.departure, "times", "not fall");
             graph.calls.push_back(call);
-            graph.sweep_calls.push_back({.board_stop = call.can_board ? call.stop : dummy,
-                                         .alight_stop = call.can_alight ? call.stop : dummy,
-                                         .to_arrival = capped(call.arrival - left),
-                                         .to_departure = capped(call.departure - left)});
             stop_calls[call.stop].push_back(index);
         }
     }
-    require(std::bit_width(graph.calls.size()) + graph.ride_bits <= 32,
-            "the number of calls times the most calls of one direction", "be under a billion");
     graph.stop_calls = Csr<CallIndex>::from_rows(stop_calls);
-}
-
-void add_stretches(Graph& graph) {
-    std::map<std::vector<std::uint32_t>, StretchIndex> numbers;
-    for (StopIndex stop = 0; stop < graph.stops(); ++stop) {
-        std::vector<std::uint32_t> key{stop / kLongestStretch};
-        for (const CallIndex call : graph.stop_calls[stop]) {
-            if (graph.calls[call].can_board) key.push_back(graph.calls[call].direction);
-        }
-        graph.stop_stretch.push_back(numbers.emplace(key, numbers.size()).first->second);
-    }
-    graph.stretches = numbers.size();
-    std::vector<std::size_t> entered_by(graph.stretches, graph.directions());
-    for (std::size_t direction = 0; direction < graph.directions(); ++direction) {
-        for (auto call = graph.first_call[direction]; call < graph.first_call[direction + 1];
-             ++call) {
-            const StretchIndex stretch = graph.stop_stretch[graph.calls[call].stop];
-            if (graph.calls[call].can_board && entered_by[stretch] != direction) {
-                entered_by[stretch] = direction;
-                graph.entries.items.push_back({stretch, call});
-            }
-        }
-        graph.entries.close_row();
-    }
 }
 
 std::vector<std::vector<Link>> link_rows(const Graph& graph, const LinkArrays& links,
@@ -119,6 +81,57 @@ std::vector<std::vector<Link>> link_rows(const Graph& graph, const LinkArrays& l
         }
     }
     return rows;
+}
+
+void add_transfers(const GraphArrays& arrays, const std::vector<StopIndex>& number, Graph& graph) {
+    const auto given_rows = link_rows(graph, arrays.transfers, number);
+    std::vector<std::vector<Link>> from(graph.stops());
+    for (StopIndex stop = 0; stop < graph.stops(); ++stop) {
+        for (const Link& link : given_rows[graph.given_stop[stop]]) {
+            graph.all_transfers_into.items.push_back(link);
+            from[link.stop].push_back({stop, link.ticks, link.minutes, 0});
+        }
+        graph.all_transfers_into.close_row();
+    }
+    graph.all_transfers_from = Csr<Link>::from_rows(from);
+}
+
+// By ready node.
+Csr<Link> needed_transfers(const Graph& graph, const Needed& needed) {
+    const Csr<Link>& all = graph.all_transfers_into;
+    std::vector<std::vector<Link>> rows(graph.sweeps.ready_nodes());
+    for (StopIndex stop = 0; stop < graph.stops(); ++stop) {
+        for (std::uint32_t link = all.first[stop]; link < all.first[stop + 1]; ++link) {
+            if (needed.transfer[link])
+                rows[graph.sweeps.ready_node[stop]].push_back(all.items[link]);
+        }
+    }
+    return Csr<Link>::from_rows(rows);
+}
+
+void add_feeder_egress(const Csr<Link>& links, Graph& graph) {
+    graph.feeder_egress = {links, graph.sweeps.alighted_node};
+    std::vector<NodeIndex> target(graph.stops(), kUnnumbered);
+    Csr<Link> stations;
+    for (const Link& link : links.items) {
+        if (target[link.stop] != kUnnumbered) continue;
+        target[link.stop] = static_cast<NodeIndex>(stations.rows());
+        stations.items.push_back({link.stop, 0, 0, 0});
+        stations.close_row();
+    }
+    if (stations.rows() <= links.rows()) {
+        graph.feeder_targets = {stations, graph.sweeps.alighted_node};
+        graph.target_egress = {links, target};
+        return;
+    }
+    Csr<Link> zones;
+    for (ZoneIndex zone = 0; zone < links.rows(); ++zone) {
+        zones.items.push_back({zone, 0, 0, 0});
+        zones.close_row();
+    }
+    std::iota(target.begin(), target.end(), 0);
+    graph.feeder_targets = graph.feeder_egress;
+    graph.target_egress = {zones, target};
 }
 
 }  // namespace
@@ -146,60 +159,44 @@ void check(const GraphArrays& arrays) {
     require_amounts(arrays.feeder_ride_minutes, "feeder rides");
 }
 
-Onward::Onward(Csr<Link> given_links) : links(std::move(given_links)) {
-    for (const Link& link : links.items) {
-        compact.push_back({link.stop, link.ticks});
-        minutes.push_back(link.minutes);
+Onward::Onward(const Csr<Link>& given, std::span<const NodeIndex> nodes) {
+    links.first = given.first;
+    for (const Link& link : given.items) {
+        links.items.push_back({nodes[link.stop] * kLabelBytes, link.ticks});
+        minutes.push_back({link.minutes, link.feeder_minutes});
     }
+    links.items.resize(links.items.size() + kLookAhead);
 }
 
 Graph::Graph(const GraphArrays& arrays)
     : ticks_per_minute(arrays.ticks_per_minute),
       max_minutes(arrays.max_minutes),
       first_call(arrays.first_call.begin(), arrays.first_call.end()),
-      arrival_minutes(arrays.arrival_minutes),
-      departure_minutes(arrays.departure_minutes) {
+      arrival_minutes(arrays.arrival_minutes.begin(), arrays.arrival_minutes.end()) {
     check(arrays);
     const std::vector<StopIndex> number = renumber_stops(arrays, *this);
     add_calls(arrays, number, *this);
-    add_stretches(*this);
-
+    add_transfers(arrays, number, *this);
     const auto walks = Csr<Link>::from_rows(link_rows(*this, arrays.walks, number));
-    walk_access = useful_links(*this, walks, LinkUse::kBeforeBoarding);
-    walk_egress = Onward(useful_links(*this, walks, LinkUse::kAfterAlighting));
     const auto feeders =
         Csr<Link>::from_rows(link_rows(*this, arrays.feeders, number, arrays.feeder_ride_minutes));
-    feeder_access = useful_links(*this, feeders, LinkUse::kBeforeBoarding);
-    feeder_egress = Onward(useful_links(*this, feeders, LinkUse::kAfterAlighting));
 
-    const auto transfers = link_rows(*this, arrays.transfers, number);
-    for (const std::uint32_t given : given_stop) {
-        all_transfers.items.insert(all_transfers.items.end(), transfers[given].begin(),
-                                   transfers[given].end());
-        all_transfers.close_row();
+    const Needed needed = find_needed(*this, walks, feeders);
+    sweeps = SweepNetwork(*this, needed);
+    for (CallIndex call = 0; call < calls.size(); ++call) {
+        departures.push_back({arrays.departure_minutes[call], sweeps.ready_node[calls[call].stop],
+                              calls[call].direction});
     }
-    UsefulTransfers useful = useful_transfers(*this);
-    transfers_into = Onward(std::move(useful.into_stop));
-    call_transfers = std::move(useful.from_call);
-    call_transfers.items.resize(call_transfers.items.size() + (3 * kLookAhead));
-    sweep_calls.resize(sweep_calls.size() + kLookAhead);
+    walk_access = useful_links(*this, walks, LinkUse::kBeforeBoarding);
+    walk_egress = {useful_links(*this, walks, LinkUse::kAfterAlighting), sweeps.alighted_node};
+    feeder_access = useful_links(*this, feeders, LinkUse::kBeforeBoarding);
+    add_feeder_egress(useful_links(*this, feeders, LinkUse::kAfterAlighting), *this);
+    transfers_into = {needed_transfers(*this, needed), sweeps.alighted_node};
 }
 
 Ticks Graph::to_ticks(double minutes) const {
     return static_cast<Ticks>(
         std::min<double>(std::floor((minutes * ticks_per_minute) + 0.5), kNoJourney));
-}
-
-SweepGraph Graph::sweep_view() const {
-    return {.directions = static_cast<std::uint32_t>(directions()),
-            .ride_bits = ride_bits,
-            .first_call = first_call.data(),
-            .calls = sweep_calls.data(),
-            .first_transfer = call_transfers.first.data(),
-            .transfers = call_transfers.items.data(),
-            .first_entry = entries.first.data(),
-            .entries = entries.items.data(),
-            .wave = to_ticks(kWaveMinutes)};
 }
 
 Waits::Waits(const Graph& graph, std::vector<double> wait_minutes)
@@ -209,10 +206,8 @@ Waits::Waits(const Graph& graph, std::vector<double> wait_minutes)
         require(minutes[direction] >= 0, "wait_minutes", "not be negative");
         // With every boarding at a tick or more, no journey can go round in a circle for free.
         ticks.push_back(std::max<Ticks>(1, graph.to_ticks(minutes[direction])));
-        if (ticks.back() < kNoJourney) running.push_back(direction);
     }
-    std::ranges::stable_sort(running, {},
-                             [&](std::uint32_t direction) { return ticks[direction]; });
+    sweep_ticks.assign(ticks.rbegin(), ticks.rend());
 }
 
 }  // namespace transitopt

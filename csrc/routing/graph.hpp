@@ -1,12 +1,14 @@
 // One period's transit graph. A plan changes only the waits, which are kept apart from it.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <vector>
 
 #include "routing/csr.hpp"
 #include "routing/kernel.hpp"
+#include "routing/sweep_network.hpp"
 
 namespace transitopt {
 
@@ -26,9 +28,9 @@ struct GraphArrays {
     std::vector<double> departure_minutes;
     std::vector<std::uint8_t> can_board;
     std::vector<std::uint8_t> can_alight;
-    LinkArrays transfers;  // by stop; each must be matched by one in the other direction
-    LinkArrays walks;      // by zone
-    LinkArrays feeders;    // by zone
+    LinkArrays transfers;                     // by the stop that they lead to
+    LinkArrays walks;                         // by zone
+    LinkArrays feeders;                       // by zone
     std::vector<double> feeder_ride_minutes;  // the part of each feeder link spent in the vehicle
     double ticks_per_minute = 0;
     double max_minutes = std::numeric_limits<double>::infinity();  // a dearer journey is none
@@ -44,6 +46,10 @@ struct Link {
     double feeder_minutes;
 };
 
+inline Ticks capped(std::int64_t ticks) {
+    return static_cast<Ticks>(std::min<std::int64_t>(ticks, kNoJourney));
+}
+
 struct Call {
     StopIndex stop;
     std::uint32_t direction;
@@ -53,18 +59,32 @@ struct Call {
     std::int64_t departure;
 };
 
-// Links from the stops where rides end, with a compact copy for the kernels.
-struct Onward {
-    Onward() = default;
-    explicit Onward(Csr<Link> given_links);
-
-    Csr<Link> links;
-    std::vector<StopLink> compact;
-    std::vector<double> minutes;
+// What tracing needs of a call that riders board at.
+struct Departure {
+    double minutes;
+    NodeIndex node;
+    std::uint32_t direction;
 };
 
-// Stops are renumbered in the order of the calls, so that a sweep reads memory in order. Each row
-// of links keeps the caller's order, which decides ties.
+struct LinkMinutes {
+    double weighted;
+    double in_feeder;
+};
+
+// Rows of links from the nodes where rides end, with the kernels' part kept apart.
+struct Onward {
+    Onward() = default;
+    // `nodes` is by the links' stops.
+    Onward(const Csr<Link>& given, std::span<const NodeIndex> nodes);
+
+    [[nodiscard]] std::size_t rows() const { return links.rows(); }
+
+    LargeCsr<NodeLink> links;
+    LargeVector<LinkMinutes> minutes;
+};
+
+// Stops are renumbered in the order of the calls. Each row of links keeps the caller's order, which
+// decides ties.
 struct Graph {
     explicit Graph(const GraphArrays& arrays);
 
@@ -72,31 +92,29 @@ struct Graph {
     [[nodiscard]] std::size_t zones() const { return walk_access.rows(); }
     [[nodiscard]] std::size_t directions() const { return first_call.size() - 1; }
     [[nodiscard]] Ticks to_ticks(double minutes) const;
-    [[nodiscard]] SweepGraph sweep_view() const;
 
     double ticks_per_minute;
     double max_minutes;
     std::vector<std::uint32_t> given_stop;  // the caller's number for each stop
     std::vector<CallIndex> first_call;
     std::vector<Call> calls;
-    std::vector<double> arrival_minutes;
-    std::vector<double> departure_minutes;
+    LargeVector<double> arrival_minutes;
+    LargeVector<Departure> departures;
     Csr<CallIndex> stop_calls;
-    Csr<Link> all_transfers;
+    Csr<Link> all_transfers_into;  // by the stop that they lead to
+    Csr<Link> all_transfers_from;
 
     // These lack the links that no cheapest journey can use, whatever the plan.
     Csr<Link> walk_access;
     Csr<Link> feeder_access;
     Onward walk_egress;
     Onward feeder_egress;
-    Onward transfers_into;  // by the stop that they lead to
-    Csr<SweepTransfer> call_transfers;
-
-    std::vector<SweepCall> sweep_calls;
-    std::vector<StretchIndex> stop_stretch;
-    std::size_t stretches = 0;
-    Csr<SweepEntry> entries;  // by direction
-    std::uint32_t ride_bits = 0;
+    // The same in two parts: to a target, and from the targets to each zone. The targets are the
+    // stations, or the zones themselves where those are fewer.
+    Onward feeder_targets;
+    Onward target_egress;
+    Onward transfers_into;  // by ready node
+    SweepNetwork sweeps;
 };
 
 // What a plan sets: the weighted wait to board each direction.
@@ -106,7 +124,7 @@ struct Waits {
 
     std::vector<double> minutes;
     std::vector<Ticks> ticks;
-    std::vector<std::uint32_t> running;  // the directions, the most frequent first
+    std::vector<Ticks> sweep_ticks;  // the last direction first, as the sweeps have them
 };
 
 }  // namespace transitopt

@@ -1,8 +1,11 @@
 #include "routing/loading.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include "routing/parallel.hpp"
@@ -17,29 +20,63 @@ constexpr std::size_t kOriginsPerTask = 8;
 
 struct CallUnits {
     Units boarding = 0;
-    Units alighting = 0;
     Units first_mile = 0;
-    Units last_mile = 0;
+    std::array<Units, 2> alighting{};  // by EndMode
 };
 
-struct Loader {
-    std::vector<CallUnits> calls;
-    std::vector<Units> walk_flows;    // by boarding of the origin's tree
-    std::vector<Units> feeder_flows;  // by boarding of the feeder tree
+class Loader {
+  public:
+    explicit Loader(const Routes& routes)
+        : calls(routes.router().graph->calls.size()),
+          routes_(&routes),
+          first_walk_(routes.feeder_tree().size()),
+          flows_(first_walk_ + calls.size()) {}
 
-    void pass_back(const JourneyTree& tree, std::vector<Units>& flows, bool from_feeder) {
+    void load_origin(ZoneIndex origin, const Kind* kinds, const double* flows, double scale) {
+        const auto ends = routes_->ends_by_kind();
+        const auto& first_pair = routes_->router().destinations.first;
+        const std::size_t first_walk = first_walk_;
+        for (std::size_t pair = first_pair[origin], last = first_pair[origin + 1]; pair < last;
+             ++pair) {
+            const Kind kind = kinds[pair];
+            if (kind >= ends.size()) continue;
+            const JourneyEnd end = ends[kind][pair];
+            if (end.boarding == kNone) continue;
+            const double scaled = flows[pair] * scale;
+            require(std::abs(scaled) < 0x1p62, "flows", "lie within their total");
+            const auto flow = static_cast<Units>(static_cast<std::int64_t>(scaled));
+            // Written as arithmetic, since branches on the kind would often be mispredicted.
+            const std::size_t first_miles = end.boarding / kInFeederTree;
+            const std::size_t last_miles = (kind == kFirstMile ? 1 : kind) - first_miles;
+            flows_[(end.boarding % kInFeederTree) + (first_walk & (first_miles - 1))] += flow;
+            calls[end.alight].alighting[last_miles] += flow;
+        }
+        pass_back(routes_->walk_tree(origin), flows_.data() + first_walk, false);
+    }
+
+    void load_feeder_tree() { pass_back(routes_->feeder_tree(), flows_.data(), true); }
+
+    LargeVector<CallUnits> calls;
+
+  private:
+    // Leaves the flows at zero.
+    void pass_back(const JourneyTree& tree, Units* flows, bool from_feeder) {
         for (std::size_t node = tree.size(); node-- > 0;) {
             const Boarding& boarding = tree[node];
-            const Units flow = flows[node];
+            const Units flow = std::exchange(flows[node], 0);
             calls[boarding.call].boarding += flow;
             if (boarding.previous != kNone) {
-                calls[boarding.previous_alight].alighting += flow;
+                calls[boarding.previous_alight].alighting[kOnFoot] += flow;
                 flows[boarding.previous] += flow;
             } else if (from_feeder) {
                 calls[boarding.call].first_mile += flow;
             }
         }
     }
+
+    const Routes* routes_;
+    std::size_t first_walk_;
+    LargeVector<Units> flows_;  // by boarding: of the feeder tree, and then of an origin's tree
 };
 
 template <class Visit>
@@ -85,31 +122,14 @@ void load(const Routes& routes, std::span<const Kind> kinds, std::span<const dou
     std::frexp(total, &exponent);
     const double scale = std::ldexp(1.0, kUnitBits - std::max(exponent, -900));
 
-    std::vector<Loader> loaders(worker_count(router.origin_order.size(), threads));
+    std::vector<std::optional<Loader>> loaders(worker_count(router.origin_order.size(), threads));
     for_each_origin(router, threads, [&](ZoneIndex origin, std::size_t worker) {
-        Loader& loader = loaders[worker];
-        loader.calls.resize(calls);
-        loader.feeder_flows.resize(routes.feeder_tree().size());
-        loader.walk_flows.assign(routes.walk_tree(origin).size(), 0);
-        const std::size_t end = router.destinations.first[origin + 1];
-        for (std::size_t pair = router.destinations.first[origin]; pair < end; ++pair) {
-            const Journey journey = routes.journey(origin, pair, kinds[pair]);
-            if (journey.tree == nullptr) continue;
-            const double scaled = flows[pair] * scale;
-            require(std::abs(scaled) < 0x1p62, "flows", "lie within their total");
-            const auto flow = static_cast<Units>(static_cast<std::int64_t>(scaled));
-            auto& tree_flows = journey.starts_by_feeder ? loader.feeder_flows : loader.walk_flows;
-            tree_flows[journey.end.boarding] += flow;
-            CallUnits& last = loader.calls[journey.end.alight];
-            last.alighting += flow;
-            last.last_mile += journey.ends_by_feeder ? flow : 0;
-        }
-        loader.pass_back(routes.walk_tree(origin), loader.walk_flows, false);
+        std::optional<Loader>& loader = loaders[worker];
+        (loader ? *loader : loader.emplace(routes))
+            .load_origin(origin, kinds.data(), flows.data(), scale);
     });
     parallel_for(loaders.size(), threads, [&](std::size_t worker, std::size_t /*thread*/) {
-        Loader& loader = loaders[worker];
-        if (!loader.calls.empty())
-            loader.pass_back(routes.feeder_tree(), loader.feeder_flows, true);
+        if (std::optional<Loader>& loader = loaders[worker]) loader->load_feeder_tree();
     });
 
     const auto amount = [scale](Units units) {
@@ -118,17 +138,18 @@ void load(const Routes& routes, std::span<const Kind> kinds, std::span<const dou
     Units on_board = 0;
     for (std::size_t call = 0; call < calls; ++call) {
         CallUnits sum;
-        for (const Loader& loader : loaders) {
-            if (loader.calls.empty()) continue;
-            sum.boarding += loader.calls[call].boarding;
-            sum.alighting += loader.calls[call].alighting;
-            sum.first_mile += loader.calls[call].first_mile;
-            sum.last_mile += loader.calls[call].last_mile;
+        for (const std::optional<Loader>& loader : loaders) {
+            if (!loader) continue;
+            const CallUnits& own = loader->calls[call];
+            sum.boarding += own.boarding;
+            sum.first_mile += own.first_mile;
+            for (const EndMode mode : {kOnFoot, kByFeeder})
+                sum.alighting[mode] += own.alighting[mode];
         }
-        on_board += sum.boarding - sum.alighting;
+        on_board += sum.boarding - sum.alighting[kOnFoot] - sum.alighting[kByFeeder];
         loaded.boardings[call] = amount(sum.boarding);
         loaded.on_board[call] = amount(on_board);
-        loaded.feeder_legs[call] = amount(sum.first_mile + sum.last_mile);
+        loaded.feeder_legs[call] = amount(sum.first_mile + sum.alighting[kByFeeder]);
         loaded.first_miles[call] = amount(sum.first_mile);
     }
 }

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <chrono>
-#include <limits>
-#include <optional>
 #include <utility>
 
 #include "routing/parallel.hpp"
@@ -11,25 +9,18 @@
 namespace transitopt {
 namespace {
 
-constexpr TracedJourney kNoTrace{{kNone, 0}, std::numeric_limits<double>::infinity(), 0};
-
-constexpr std::size_t kDoublesInLine = 8;
-constexpr std::size_t kBoardingsWorthThreads = 50000;
-
-std::size_t batches_of(std::size_t count) { return (count + kLanes - 1) / kLanes; }
-
-bool cheaper(std::uint32_t label, std::uint32_t other) {
-    return static_cast<std::int32_t>(label) < static_cast<std::int32_t>(other);
+std::uint32_t least(std::uint32_t label, std::uint32_t other) {
+    return cheaper(label, other) ? label : other;
 }
 
-std::uint32_t at_zone(const LaneValues* row, ZoneIndex zone) {
-    return row[zone / kLanes].lane[zone % kLanes];
+// The bit of a kind, if `label` is the cheaper.
+std::uint32_t bit_if(Kind kind, std::uint32_t label, std::uint32_t other) {
+    return cheaper(label, other) ? 1U << kind : 0U;
 }
 
-// Grows but never shrinks, so that periods of different sizes can take turns at no cost.
-template <class Item>
-void make_room(std::vector<Item>& items, std::size_t size) {
-    if (items.size() < size) items.resize(size);
+void add(const SweepCounts& counts, SweepCounts& sum) {
+    sum.steps += counts.steps;
+    sum.transfers += counts.transfers;
 }
 
 class Stopwatch {
@@ -51,27 +42,20 @@ void Routes::search(std::shared_ptr<const Router> router, const Waits& waits, bo
     costs.require_pairs(router->pairs());
     complete_ = false;
     router_ = std::move(router);
-    with_feeders_ = with_feeders;
     kinds_ = with_feeders ? costs.kinds() : 1;
-    zones_ = router_->graph->zones();
-    zone_blocks_ = batches_of(zones_);
 
     const std::size_t sources = with_feeders ? router_->feeder_sources.rows() : 0;
-    const std::size_t origin_batches = batches_of(router_->origin_order.size());
-    make_room(workers_, worker_count(std::max(batches_of(sources), origin_batches), threads));
-    for (Worker& worker : workers_) worker.labelling_seconds = worker.tracing_seconds = 0;
-    make_room(walk_trees_, zones_);
-    make_room(source_trees_, sources);
-    for (FeederTable& table : feeder_tables_) {
-        make_room(table.labels, sources * zone_blocks_);
-        make_room(table.journeys, sources * zones_);
-    }
+    const std::size_t origin_batches = blocks_of(router_->origin_order.size());
+    make_room(workers_, worker_count(std::max(blocks_of(sources), origin_batches), threads));
+    for (Worker& worker : workers_) worker.effort = {};
+    make_room(walk_trees_, router_->graph->zones());
     for (std::size_t kind = 0; kind < kinds_; ++kind) make_room(ends_[kind], router_->pairs());
 
-    parallel_for(batches_of(sources), threads, [&](std::size_t batch, std::size_t worker) {
+    by_feeder_.begin(*router_, sources);
+    parallel_for(blocks_of(sources), threads, [&](std::size_t batch, std::size_t worker) {
         search_from_feeder_sources(waits, batch, workers_[worker]);
     });
-    join_feeder_trees(sources, threads);
+    by_feeder_.join_trees();
     parallel_for(origin_batches, threads, [&](std::size_t batch, std::size_t worker) {
         search_from_origins(waits, batch, workers_[worker], costs);
     });
@@ -83,245 +67,204 @@ const Router& Routes::router() const {
     return *router_;
 }
 
-double Routes::labelling_seconds() const {
-    double seconds = 0;
-    for (const Worker& worker : workers_) seconds += worker.labelling_seconds;
-    return seconds;
-}
-
-double Routes::tracing_seconds() const {
-    double seconds = 0;
-    for (const Worker& worker : workers_) seconds += worker.tracing_seconds;
-    return seconds;
+Routes::Effort Routes::effort() const {
+    Effort sum;
+    for (const Worker& worker : workers_) {
+        sum.labelling_seconds += worker.effort.labelling_seconds;
+        sum.tracing_seconds += worker.effort.tracing_seconds;
+        add(worker.effort.counts, sum.counts);
+    }
+    return sum;
 }
 
 void Routes::search_from_feeder_sources(const Waits& waits, std::size_t batch, Worker& worker) {
     Stopwatch stopwatch;
+    SearchSpace& space = worker.space;
     const std::size_t first = batch * kLanes;
-    const std::size_t count = std::min(kLanes, router_->feeder_sources.rows() - first);
-    std::array<BatchSearch::Lane, kLanes> lanes{};
-    for (std::size_t lane = 0; lane < count; ++lane) {
-        lanes[lane] = {router_->feeder_sources[first + lane], &source_trees_[first + lane]};
+    const std::size_t lanes = std::min(kLanes, router_->feeder_sources.rows() - first);
+    BatchSearch::Starts starts;
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+        starts[lane] = router_->feeder_sources[first + lane];
     }
-    worker.batch.run(*router_->graph, router_->engine, waits, {lanes.data(), count}, true);
-    worker.labelling_seconds += stopwatch.lap();
+    add(space.batch.run(*router_->graph, router_->engine, waits, starts), worker.effort.counts);
+    worker.effort.labelling_seconds += stopwatch.lap();
 
-    for (ZoneIndex tile = 0; tile < zones_; tile += kTileZones) {
-        for (std::size_t lane = 0; lane < count; ++lane) {
-            record_source(first + lane, lane, tile, worker.batch);
-        }
-    }
-    worker.tracing_seconds += stopwatch.lap();
-}
-
-void Routes::record_source(std::size_t source, std::size_t lane, ZoneIndex tile,
-                           BatchSearch& batch) {
-    const auto starts = router_->feeder_sources[source];
-    const JourneyTree& tree = source_trees_[source];
-    const BatchSearch::Tracer on_foot(batch, lane, kOnFoot);
-    const std::size_t end = std::min<std::size_t>(tile + kTileZones, zones_);
     for (const EndMode mode : {kOnFoot, kByFeeder}) {
-        const BatchSearch::Tracer trace(batch, lane, mode);
-        LaneValues* const labels = &feeder_tables_[mode].labels[source * zone_blocks_];
-        TracedJourney* const journeys = &feeder_tables_[mode].journeys[source * zones_];
-        for (ZoneIndex zone = tile; zone < end; ++zone) {
-            const std::uint32_t label = trace.label(zone);
-            const bool useful = cheaper(label, mode == kOnFoot ? kLabelNone : on_foot.label(zone));
-            labels[zone / kLanes].lane[zone % kLanes] = useful ? label : kLabelNone;
-            if (!useful) continue;
-            TracedJourney journey = trace(zone);
-            journey.feeder_minutes += starts[tree[journey.end.boarding].start].feeder_minutes;
-            journeys[zone] = journey;
-        }
+        space.arrivals[mode].find(*router_->engine.kernel, by_feeder_.columns(mode),
+                                  space.batch.labels().alighted);
     }
-}
-
-void Routes::join_feeder_trees(std::size_t sources, std::size_t threads) {
-    first_boarding_.clear();
-    std::size_t boardings = 0;
-    for (std::size_t source = 0; source < sources; ++source) {
-        first_boarding_.push_back(static_cast<std::uint32_t>(boardings));
-        boardings += source_trees_[source].size();
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+        by_feeder_.record(first + lane, lane, waits, space);
     }
-    require(boardings < kInFeederTree, "journeys by feeder", "have under two billion boardings");
-    feeder_tree_.resize(boardings);
-    parallel_for(sources, boardings > kBoardingsWorthThreads ? threads : 1,
-                 [&](std::size_t source, std::size_t /*worker*/) {
-                     std::uint32_t node = first_boarding_[source];
-                     for (Boarding boarding : source_trees_[source]) {
-                         if (boarding.previous != kNone)
-                             boarding.previous += first_boarding_[source];
-                         feeder_tree_[node++] = boarding;
-                     }
-                 });
+    worker.effort.tracing_seconds += stopwatch.lap();
 }
 
 void Routes::search_from_origins(const Waits& waits, std::size_t batch, Worker& worker,
                                  const JourneyCosts& costs) {
     Stopwatch stopwatch;
+    const Graph& graph = *router_->graph;
+    SearchSpace& space = worker.space;
     const auto later = std::span(router_->origin_order).subspan(batch * kLanes);
     const auto origins = later.first(std::min(kLanes, later.size()));
-    std::array<BatchSearch::Lane, kLanes> lanes{};
-    bool can_walk = false;
+    BatchSearch::Starts starts;
     for (std::size_t lane = 0; lane < origins.size(); ++lane) {
-        lanes[lane] = {router_->graph->walk_access[origins[lane]], &walk_trees_[origins[lane]]};
-        lanes[lane].tree->clear();
-        can_walk = can_walk || !lanes[lane].starts.empty();
+        starts[lane] = graph.walk_access[origins[lane]];
     }
-    if (can_walk) {
-        worker.batch.run(*router_->graph, router_->engine, waits, {lanes.data(), origins.size()},
-                         with_feeders_);
+    add(space.batch.run(graph, router_->engine, waits, starts), worker.effort.counts);
+    worker.effort.labelling_seconds += stopwatch.lap();
+
+    const LaneValues* const alighted = space.batch.labels().alighted;
+    space.arrivals[kOnFoot].find(*router_->engine.kernel, graph.walk_egress, alighted);
+    if (kinds_ > 1) {
+        space.arrivals[kByFeeder].find(*router_->engine.kernel, graph.feeder_egress, alighted);
+        find_two_legs(origins, worker);
     }
-    worker.labelling_seconds += stopwatch.lap();
-    std::array<std::size_t, kLanes> next_pair{};
     for (std::size_t lane = 0; lane < origins.size(); ++lane) {
-        next_pair[lane] = router_->destinations.first[origins[lane]];
+        record_up_to_one_leg({origins[lane], lane, &worker, &costs}, waits);
     }
-    for (ZoneIndex tile = 0; tile < zones_; tile += kTileZones) {
-        for (std::size_t lane = 0; lane < origins.size(); ++lane) {
-            if (with_feeders_) choose_feeder_starts(origins[lane], tile, worker);
-            const Tile part{origins[lane], lane, can_walk, tile + kTileZones, next_pair[lane]};
-            next_pair[lane] = record_pairs(part, worker, costs);
-        }
+    // In a loop of their own, as the tables that each of the two reads fill the cache.
+    for (std::size_t lane = 0; kinds_ > 1 && lane < origins.size(); ++lane) {
+        record_two_legs({origins[lane], lane, &worker, &costs});
     }
-    worker.tracing_seconds += stopwatch.lap();
+    finish_streams();
+    worker.effort.tracing_seconds += stopwatch.lap();
 }
 
-void Routes::choose_feeder_starts(ZoneIndex origin, ZoneIndex tile, Worker& worker) const {
-    const auto starts = router_->feeder_starts[origin];
-    const std::size_t first_block = tile / kLanes;
-    const std::size_t blocks = std::min(kTileZones / kLanes, zone_blocks_ - first_block);
-    for (const EndMode mode : {kOnFoot, kByFeeder}) {
-        worker.best_label[mode].fill(filled(kLabelNone));
-        const SourceChoice choice{worker.best_label[mode].data(), worker.best_option[mode].data()};
-        for (std::uint32_t option = 0; option < starts.size(); ++option) {
-            const FeederStart& start = starts[option];
-            router_->engine.kernel->offer_source(
-                &feeder_tables_[mode].labels[(start.source * zone_blocks_) + first_block], blocks,
-                start.ticks, option, choice);
+// Each origin's best start to each target, and then the best target for each zone.
+void Routes::find_two_legs(std::span<const ZoneIndex> origins, Worker& worker) const {
+    const std::size_t targets = router_->graph->feeder_targets.rows();
+    worker.target_labels.assign(targets + 1, filled(kLabelNone));
+    for (std::size_t lane = 0; lane < origins.size(); ++lane) {
+        worker.to_targets[lane].make(by_feeder_, origins[lane], kByFeeder);
+        const std::uint32_t* const labels = worker.to_targets[lane].labels();
+        for (std::size_t target = 0; target < targets; ++target) {
+            worker.target_labels[target].lane[lane] = labels[target];
         }
     }
+    worker.two_legs.find(*router_->engine.kernel, router_->graph->target_egress,
+                         worker.target_labels.data());
 }
 
-// The start whose journey wins, of those that give the same label.
-std::uint32_t Routes::break_tie(ZoneIndex origin, EndMode mode, ZoneIndex zone,
-                                std::uint32_t label) const {
-    const auto starts = router_->feeder_starts[origin];
-    const FeederTable& table = feeder_tables_[mode];
-    const auto end_of = [&](std::uint32_t option) {
-        return table.journeys[(starts[option].source * zones_) + zone].end;
-    };
-    std::uint32_t winner = kNone;
-    for (std::uint32_t option = 0; option < starts.size(); ++option) {
-        const FeederStart& start = starts[option];
-        if (at_zone(&table.labels[start.source * zone_blocks_], zone) + start.ticks != label) {
-            continue;
-        }
-        if (winner == kNone ||
-            wins_tie(*router_->graph, source_trees_[start.source], end_of(option),
-                     source_trees_[starts[winner].source], end_of(winner))) {
-            winner = option;
+void Routes::choose_kept(const Turn& turn) const {
+    Worker& worker = *turn.worker;
+    const std::size_t zones = router_->graph->zones();
+    make_room(worker.kept_by_zone, zones);
+    std::uint8_t* const kept = worker.kept_by_zone.data();
+    const std::uint32_t* const on_foot = worker.space.arrivals[kOnFoot].labels(turn.lane);
+    if (kinds_ == 1) {
+        for (std::size_t zone = 0; zone < zones; ++zone)
+            kept[zone] = bit_if(0, on_foot[zone], kLabelNone);
+    } else {
+        const std::uint32_t* const first = worker.first_mile.labels();
+        const std::uint32_t* const last = worker.space.arrivals[kByFeeder].labels(turn.lane);
+        const std::uint32_t* const both = worker.two_legs.labels(turn.lane);
+        const std::uint32_t apart = turn.costs->ends_apart ? ~0U : 0U;
+        for (std::size_t zone = 0; zone < zones; ++zone) {
+            // Unless the ends are kept apart the cheaper one wins, and at a tie the last mile.
+            const std::uint32_t loser =
+                cheaper(first[zone], last[zone]) ? 1U << 1U : 1U << kFirstMile;
+            const std::uint32_t one_leg = bit_if(1, last[zone], on_foot[zone]) |
+                                          bit_if(kFirstMile, first[zone], on_foot[zone]);
+            kept[zone] =
+                bit_if(0, on_foot[zone], kLabelNone) | (one_leg & (apart | ~loser)) |
+                bit_if(2, both[zone], least(on_foot[zone], least(first[zone], last[zone])));
         }
     }
-    return winner;
+    const auto destinations = router_->destinations[turn.origin];
+    make_room(worker.kept_by_pair[turn.lane], destinations.size());
+    std::ranges::transform(destinations, worker.kept_by_pair[turn.lane].begin(),
+                           [kept](ZoneIndex zone) { return kept[zone]; });
 }
 
-std::size_t Routes::record_pairs(const Tile& tile, Worker& worker, const JourneyCosts& costs) {
-    const auto later = std::span(router_->destinations.items)
-                           .first(router_->destinations.first[tile.origin + 1])
-                           .subspan(tile.first_pair);
-    const auto zones = later.first(std::ranges::lower_bound(later, tile.end_zone) - later.begin());
+// Each request has its zone's link, or the zone itself if `links` is null.
+std::span<Request> Routes::list_kept(const Turn& turn, Kind kind,
+                                     const std::uint32_t* links) const {
+    const auto zones = router_->destinations[turn.origin];
+    const std::uint8_t* const kept = turn.worker->kept_by_pair[turn.lane].data();
+    return turn.worker->space.requests[kind == 0 ? kOnFoot : kByFeeder].list(
+        zones.size(), [=](std::size_t pair) { return (unsigned{kept[pair]} >> kind) & 1U; },
+        [=](std::size_t pair) { return links == nullptr ? zones[pair] : links[zones[pair]]; });
+}
+
+void Routes::begin_row(const Turn& turn) const {
+    turn.worker->row.begin(router_->destinations[turn.origin].size(), router_->graph->max_minutes);
+}
+
+void Routes::send_row(const Turn& turn, Kind kind) {
+    const std::size_t first = router_->destinations.first[turn.origin];
     const std::size_t pairs = router_->pairs();
-    const double most = router_->graph->max_minutes;
-    const auto record = [&](std::size_t kind, const auto& journey_to) {
-        JourneyEnd* const ends = ends_[kind].data() + tile.first_pair;
-        double* const minutes = costs.minutes.data() + (kind * pairs) + tile.first_pair;
-        double* const feeder_minutes =
-            kind > 0 ? costs.feeder_minutes.data() + ((kind - 1) * pairs) + tile.first_pair
-                     : nullptr;
-        // The next tile's share of these rows is too short for the processor to learn to fetch.
-        const std::size_t ahead = std::min(2 * zones.size(), later.size());
-        for (std::size_t pair = zones.size(); pair < ahead; pair += kDoublesInLine) {
-            __builtin_prefetch(ends + pair, 1, 2);
-            __builtin_prefetch(minutes + pair, 1, 2);
-            if (kind > 0) __builtin_prefetch(feeder_minutes + pair, 1, 2);
-        }
-        for (std::size_t pair = 0; pair < zones.size(); ++pair) {
-            const TracedJourney journey = journey_to(zones[pair], pair);
-            // Field by field: read as one word just after two stores, it would stall the loop.
-            ends[pair].boarding = journey.end.boarding;
-            minutes[pair] = journey.minutes <= most ? journey.minutes : kNoTrace.minutes;
-            ends[pair].alight = journey.end.alight;
-            if (kind > 0) feeder_minutes[pair] = journey.feeder_minutes;
-        }
-    };
+    turn.worker->row.send(
+        &ends_[kind][first], &turn.costs->minutes[(kind * pairs) + first],
+        kind == 0 ? nullptr : &turn.costs->feeder_minutes[((kind - 1) * pairs) + first]);
+}
 
-    std::array<std::uint32_t, kTileZones> to_beat{};
-    std::optional<BatchSearch::Tracer> on_foot;
-    std::optional<BatchSearch::Tracer> by_feeder;
-    if (tile.searched) on_foot.emplace(worker.batch, tile.lane, kOnFoot);
-    record(0, [&, trace = on_foot](ZoneIndex zone, std::size_t pair) {
-        to_beat[pair] = trace ? trace->label(zone) : kLabelNone;
-        return trace && to_beat[pair] != kLabelNone ? (*trace)(zone) : kNoTrace;
-    });
-    if (!with_feeders_) return tile.first_pair + zones.size();
+void Routes::record_up_to_one_leg(const Turn& turn, const Waits& waits) {
+    const Graph& graph = *router_->graph;
+    Worker& worker = *turn.worker;
+    SearchSpace& space = worker.space;
+    Tracer& tracer = space.tracer;
+    if (kinds_ > 1) worker.first_mile.make(by_feeder_, turn.origin, kOnFoot);
+    choose_kept(turn);
 
-    if (tile.searched) by_feeder.emplace(worker.batch, tile.lane, kByFeeder);
-    const FeederStart* const starts = router_->feeder_starts[tile.origin].data();
-    const auto start_to = [&](EndMode mode, ZoneIndex zone, std::uint32_t label) -> const auto& {
-        const std::uint32_t choice = at_zone(worker.best_option[mode].data(), zone % kTileZones);
-        return starts[(choice & 1U) == 0 ? choice >> 1U
-                                         : break_tie(tile.origin, mode, zone, label)];
-    };
-    const auto from_station = [&](EndMode mode, ZoneIndex zone, std::uint32_t label) {
-        const FeederStart& start = start_to(mode, zone, label);
-        const TracedJourney& rest = feeder_tables_[mode].journeys[(start.source * zones_) + zone];
-        const std::uint32_t boarding = rest.end.boarding + first_boarding_[start.source];
-        return TracedJourney{{boarding | kInFeederTree, rest.end.alight},
-                             rest.minutes + start.minutes,
-                             rest.feeder_minutes + start.feeder_minutes};
-    };
-    const auto first_mile = [&](EndMode mode, ZoneIndex zone) {
-        return at_zone(worker.best_label[mode].data(), zone % kTileZones);
-    };
-    std::array<bool, kTileZones> has_first_mile{};
-    for (std::size_t pair = 0; costs.ends_apart && pair < zones.size(); ++pair) {
-        has_first_mile[pair] = cheaper(first_mile(kOnFoot, zones[pair]), to_beat[pair]);
+    const auto walks = list_kept(turn, 0, space.arrivals[kOnFoot].links(turn.lane));
+    const auto last_miles = kinds_ > 1
+                                ? list_kept(turn, 1, space.arrivals[kByFeeder].links(turn.lane))
+                                : std::span<Request>();
+    tracer.begin(graph, space.batch.labels(), turn.lane);
+    tracer.ask(graph.walk_egress, walks);
+    tracer.ask(graph.feeder_egress, last_miles);
+    tracer.trace(space.batch, waits, graph.walk_access[turn.origin], walk_trees_[turn.origin]);
+
+    begin_row(turn);
+    worker.row.put(walks,
+                   [&](const Request& end) { return tracer.journey(graph.walk_egress, end); });
+    send_row(turn, 0);
+    if (kinds_ == 1) return;
+
+    begin_row(turn);
+    worker.row.put(last_miles,
+                   [&](const Request& end) { return tracer.journey(graph.feeder_egress, end); });
+    if (turn.costs->ends_apart) {
+        send_row(turn, 1);
+        begin_row(turn);
     }
-    record(1, [&, trace = by_feeder](ZoneIndex zone, std::size_t pair) {
-        const std::uint32_t last = trace ? trace->label(zone) : kLabelNone;
-        const std::uint32_t first = costs.ends_apart ? kLabelNone : first_mile(kOnFoot, zone);
-        const std::uint32_t label = cheaper(first, last) ? first : last;
-        if (!cheaper(label, to_beat[pair])) return kNoTrace;
-        to_beat[pair] = label;
-        return trace && label == last ? (*trace)(zone) : from_station(kOnFoot, zone, label);
+    worker.row.put(list_kept(turn, kFirstMile, nullptr),
+                   [&](const Request& end) { return worker.first_mile.journey(end.link); });
+    send_row(turn, turn.costs->ends_apart ? kFirstMile : 1);
+}
+
+void Routes::record_two_legs(const Turn& turn) {
+    Worker& worker = *turn.worker;
+    const Onward& egress = router_->graph->target_egress;
+    const FeederJourneys::Choice& to_target = worker.to_targets[turn.lane];
+    const std::size_t targets = router_->graph->feeder_targets.rows();
+    make_room(worker.target_journeys, targets);
+    for (std::uint32_t target = 0; target < targets; ++target) {
+        if (to_target.labels()[target] == kLabelNone) continue;
+        worker.target_journeys[target] = to_target.journey(target);
+    }
+
+    const auto requests = list_kept(turn, 2, worker.two_legs.links(turn.lane));
+    const auto target_of = [&](const Request& end) {
+        return egress.links.items[end.link].from / kLabelBytes;
+    };
+    begin_row(turn);
+    worker.row.put(requests, [&](const Request& end) {
+        const TracedJourney& journey = worker.target_journeys[target_of(end)];
+        const LinkMinutes& link = egress.minutes[end.link];
+        return TracedJourney{journey.end, journey.minutes + link.weighted,
+                             journey.feeder_minutes + link.in_feeder};
     });
-    if (costs.ends_apart) {
-        record(kFirstMile, [&](ZoneIndex zone, std::size_t pair) {
-            if (!has_first_mile[pair]) return kNoTrace;
-            const std::uint32_t label = first_mile(kOnFoot, zone);
-            if (cheaper(label, to_beat[pair])) to_beat[pair] = label;
-            return from_station(kOnFoot, zone, label);
-        });
+    send_row(turn, 2);
+
+    if (!turn.costs->ends_apart) return;
+    const auto first_legs = turn.costs->feeder_minutes.subspan(
+        (3 * router_->pairs()) + router_->destinations.first[turn.origin],
+        router_->destinations[turn.origin].size());
+    std::ranges::fill(first_legs, 0);
+    for (const Request& end : requests) {
+        first_legs[end.cell] = to_target.first_leg_minutes(target_of(end));
     }
-    record(2, [&](ZoneIndex zone, std::size_t pair) {
-        const std::uint32_t label = first_mile(kByFeeder, zone);
-        return cheaper(label, to_beat[pair]) ? from_station(kByFeeder, zone, label) : kNoTrace;
-    });
-    for (std::size_t pair = 0; costs.ends_apart && pair < zones.size(); ++pair) {
-        const std::uint32_t label = first_mile(kByFeeder, zones[pair]);
-        double minutes = 0;
-        if (cheaper(label, to_beat[pair])) {
-            const FeederStart& start = start_to(kByFeeder, zones[pair], label);
-            const JourneyEnd end =
-                feeder_tables_[kByFeeder].journeys[(start.source * zones_) + zones[pair]].end;
-            const std::uint32_t link = source_trees_[start.source][end.boarding].start;
-            minutes =
-                start.feeder_minutes + router_->feeder_sources[start.source][link].feeder_minutes;
-        }
-        costs.feeder_minutes[(3 * pairs) + tile.first_pair + pair] = minutes;
-    }
-    return tile.first_pair + zones.size();
 }
 
 }  // namespace transitopt

@@ -11,7 +11,8 @@
 #include <span>
 #include <vector>
 
-#include "routing/batch_search.hpp"
+#include "routing/feeder_journeys.hpp"
+#include "routing/pair_row.hpp"
 #include "routing/router.hpp"
 
 namespace transitopt {
@@ -55,7 +56,12 @@ class Routes {
     [[nodiscard]] const JourneyTree& walk_tree(ZoneIndex origin) const {
         return walk_trees_[origin];
     }
-    [[nodiscard]] const JourneyTree& feeder_tree() const { return feeder_tree_; }
+    [[nodiscard]] const JourneyTree& feeder_tree() const { return by_feeder_.tree(); }
+
+    // By pair. A boarding with kInFeederTree is in that tree, and else in the origin's walk tree.
+    [[nodiscard]] std::span<const LargeVector<JourneyEnd>> ends_by_kind() const {
+        return std::span(ends_).first(kinds_);
+    }
 
     [[nodiscard]] Journey journey(ZoneIndex origin, std::size_t pair, Kind kind) const {
         if (kind >= kinds_) return {};
@@ -63,64 +69,59 @@ class Routes {
         if (end.boarding == kNone) return {};
         const bool by_feeder = (end.boarding & kInFeederTree) != 0;
         end.boarding &= ~kInFeederTree;
-        return {by_feeder ? &feeder_tree_ : &walk_trees_[origin], end, by_feeder,
+        return {by_feeder ? &feeder_tree() : &walk_trees_[origin], end, by_feeder,
                 kind == 2 || (kind == 1 && !by_feeder)};
     }
 
     // Summed over the workers of the last search, for the benchmarks.
-    [[nodiscard]] double labelling_seconds() const;
-    [[nodiscard]] double tracing_seconds() const;
-
-  private:
-    static constexpr std::uint32_t kInFeederTree = 1U << 31U;
-    // A batch's origins take turns on a tile of destinations, whose labels then stay in the cache.
-    static constexpr ZoneIndex kTileZones = 128;
-
-    // One origin's turn on a tile.
-    struct Tile {
-        ZoneIndex origin;
-        std::size_t lane;
-        bool searched;
-        ZoneIndex end_zone;
-        std::size_t first_pair;
-    };
-
-    // The journeys from every feeder source to every zone, that end in one way.
-    struct FeederTable {
-        std::vector<LaneValues> labels;
-        std::vector<TracedJourney> journeys;  // with all their feeder minutes
-    };
-    struct Worker {
-        std::array<std::array<LaneValues, kTileZones / kLanes>, 2> best_label{}, best_option{};
-        BatchSearch batch;
+    struct Effort {
         double labelling_seconds = 0;
         double tracing_seconds = 0;
+        SweepCounts counts;
+    };
+    [[nodiscard]] Effort effort() const;
+
+  private:
+    struct Worker {
+        SearchSpace space;
+        FeederJourneys::Choice first_mile;
+        std::array<FeederJourneys::Choice, kLanes> to_targets;
+        std::vector<LaneValues> target_labels;
+        std::vector<TracedJourney> target_journeys;
+        Arrivals two_legs;
+        // A bit for each kind, with the ends apart, whose journey is worth keeping.
+        std::vector<std::uint8_t> kept_by_zone;
+        std::array<std::vector<std::uint8_t>, kLanes> kept_by_pair;
+        PairRow row;
+        Effort effort;
+    };
+    // One origin's turn in a batch.
+    struct Turn {
+        ZoneIndex origin;
+        std::size_t lane;
+        Worker* worker;
+        const JourneyCosts* costs;
     };
 
     void search_from_feeder_sources(const Waits& waits, std::size_t batch, Worker& worker);
-    void record_source(std::size_t source, std::size_t lane, ZoneIndex tile, BatchSearch& batch);
-    void join_feeder_trees(std::size_t sources, std::size_t threads);
     void search_from_origins(const Waits& waits, std::size_t batch, Worker& worker,
                              const JourneyCosts& costs);
-    void choose_feeder_starts(ZoneIndex origin, ZoneIndex tile, Worker& worker) const;
-    [[nodiscard]] std::uint32_t break_tie(ZoneIndex origin, EndMode mode, ZoneIndex zone,
-                                          std::uint32_t label) const;
-    // Returns the first pair beyond the tile.
-    std::size_t record_pairs(const Tile& tile, Worker& worker, const JourneyCosts& costs);
+    void find_two_legs(std::span<const ZoneIndex> origins, Worker& worker) const;
+    void choose_kept(const Turn& turn) const;
+    [[nodiscard]] std::span<Request> list_kept(const Turn& turn, Kind kind,
+                                               const std::uint32_t* links) const;
+    void begin_row(const Turn& turn) const;
+    void send_row(const Turn& turn, Kind kind);
+    void record_up_to_one_leg(const Turn& turn, const Waits& waits);
+    void record_two_legs(const Turn& turn);
 
     std::shared_ptr<const Router> router_;
     bool complete_ = false;
-    bool with_feeders_ = false;
     std::size_t kinds_ = 0;
-    std::size_t zones_ = 0;
-    std::size_t zone_blocks_ = 0;
     std::vector<Worker> workers_;
-    std::vector<JourneyTree> walk_trees_;        // by origin
-    std::vector<JourneyTree> source_trees_;      // by feeder source
-    JourneyTree feeder_tree_;                    // those trees, end to end
-    std::vector<std::uint32_t> first_boarding_;  // of each of them in it
-    std::array<FeederTable, 2> feeder_tables_;
-    std::array<std::vector<JourneyEnd>, kKinds + 1> ends_;
+    std::vector<JourneyTree> walk_trees_;  // by origin
+    FeederJourneys by_feeder_;
+    std::array<LargeVector<JourneyEnd>, kKinds + 1> ends_;
 };
 
 }  // namespace transitopt

@@ -85,7 +85,7 @@ class Routes(_Found):
         ends_apart: bool = False,
     ) -> None:
         """From waits by direction, fill the `JourneyCosts` of csrc/routing/routes.hpp."""
-    def seconds(self) -> tuple[float, float]:
+    def effort(self) -> dict[str, float]:
         """The time that the last search's threads spent on labels and on tracing journeys."""
 
 class Batches:

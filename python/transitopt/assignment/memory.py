@@ -20,8 +20,10 @@ def needed_bytes(network: Network, threads: int) -> float:
     graph = 50 * len(network.transfer_links.stop) + 150 * calls
     if has_single_journeys(network):
         fed_places = int(np.count_nonzero(np.diff(network.feeder_links.first)))
-        search = 110 * max(columns) + 90 * min(stations, fed_places) * places
-        search += threads * (200 * stops + 100 * calls + 400 * places)
+        by_source = 45 * places + 28 * min(stations, places)
+        search = 110 * max(columns) + min(stations, fed_places) * by_source
+        search += threads * (200 * stops + 100 * calls + 700 * places)
+        graph += 20 * len(network.transfer_links.stop)
     else:
         search = 70 * max(columns) + 32 * stations * places + (places + stations) * calls
         search += threads * 2000 * calls
