@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+import dask
 from distributed import Client, Future, KilledWorker, Worker, WorkerPlugin, get_worker
 
 from transitopt.errors import InputError, notices
@@ -63,7 +64,8 @@ def on_cluster(problem: Problem, address: str, time_is_up: TimeIsUp) -> Iterator
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, RuntimeError, TypeError, ValueError) as error:  # the last three: bad address
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
-    with client:
+    # The annealer's steps carry their pools, of which Dask would warn each time.
+    with client, dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}):
         outpost = _Outpost(problem.network)
         try:
             try:
