@@ -35,6 +35,13 @@ def filling_bytes_a_second(size: int) -> float:
     return size / min(timeit.repeat(lambda: table.fill(1), timer=time.process_time, number=1))
 
 
+def in_processor_time(effort: dict[str, float], seconds: float) -> dict[str, float]:
+    """The core reads the wall's clock, which also runs while other programs have the processor."""
+    phases = ("labelling_seconds", "tracing_seconds")
+    scale = seconds / sum(effort[phase] for phase in phases)
+    return effort | {phase: scale * effort[phase] for phase in phases}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("file", type=Path)
@@ -45,8 +52,11 @@ def main() -> None:
     period, plans, efforts = evaluator.periods(1)[0], unseen_plans(model), []
     with evaluator.workspace() as work:
         for _ in range(arguments.repeats):
+            began = time.process_time()
             work.route(period, network.split(next(plans))[0][0], True, 1)
-            efforts.append(work.scratch.routes.effort())
+            efforts.append(
+                in_processor_time(work.scratch.routes.effort(), time.process_time() - began)
+            )
     effort = min(efforts, key=lambda each: each["labelling_seconds"])
     visits, seconds = effort["steps"] + effort["transfers"], effort["labelling_seconds"]
     print(

@@ -151,7 +151,6 @@ inline void sweep(const SweepStep* steps, const std::uint32_t* item, const std::
     std::uint32_t* const changed = each_lane(work.changed);
     for (const std::uint32_t* item = work.items; item != work.items + count; ++item) {
         __builtin_prefetch(transfers + item[2 * kLookAhead]);
-        __builtin_prefetch(&at_byte(labels.alighted, transfers[item[kLookAhead]].from));
         __builtin_prefetch(&at_byte(labels.ready, transfers[item[kLookAhead]].to));
         const SweepTransfer& transfer = transfers[*item];
         const NodeBytes node = transfer.to;
