@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 
@@ -159,9 +160,12 @@ def test_an_unreachable_scheduler_is_named_and_nothing_is_written(
     town, tmp_path, monkeypatch, scheme
 ):
     monkeypatch.setattr("transitopt.search.executors.cluster.CONNECT_SECONDS", 0.5)
+    threads_before = set(threading.enumerate())
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))  # it never listens, and nobody else can take the port
         address = f"{scheme}://127.0.0.1:{closed.getsockname()[1]}"
         with pytest.raises(transitopt.InputError, match=f"cannot reach .* at {address}"):
             transitopt.optimize(town, method="pso", scheduler=address, checkpoint=tmp_path / "c")
     assert not list(tmp_path.iterdir())
+    if scheme != "tcp":  # There Dask closes the client itself, and leaves its thread idle.
+        assert "IO loop" not in [each.name for each in set(threading.enumerate()) - threads_before]

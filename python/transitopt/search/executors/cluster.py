@@ -49,6 +49,20 @@ class _Outpost(WorkerPlugin):  # type: ignore[misc]
         self.time_is_up = True
 
 
+class _Client(Client):  # type: ignore[misc]
+    """Closes itself if it cannot connect.
+
+    Left to the garbage collector, it may close while the next client starts, and deadlock with it.
+    """
+
+    def start(self, **options: Any) -> None:
+        try:
+            super().start(**options)
+        except Exception:
+            self.close()
+            raise
+
+
 def _run_on_worker(name: str, task: Task[Any]) -> Any:
     outpost = get_worker().plugins[name]
     return None if outpost.time_is_up else task.run(outpost.problem, lambda: outpost.time_is_up)
@@ -61,7 +75,7 @@ def _call_time(name: str, dask_worker: Worker) -> None:
 @contextmanager
 def on_cluster(problem: Problem, address: str, time_is_up: TimeIsUp) -> Iterator[Executor]:
     try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = _Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, RuntimeError, TypeError, ValueError) as error:  # the last three: bad address
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
     # The annealer's steps carry their pools, of which Dask would warn each time.
