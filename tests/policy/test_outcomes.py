@@ -11,6 +11,7 @@ from results.town import WITH_FLEET, command, make_run, make_town, transit_share
 from small_cities import small_city
 from transitopt.model.facade import problem_of
 from transitopt.search.clockface import clockface_plan
+from transitopt.search.relief import relieved
 from transitopt.settings.changes import with_changes
 
 MODELS = list(itertools.product(["paper", "planning"], ["cheapest", "strategies"]))
@@ -89,6 +90,18 @@ def test_a_full_route_takes_one_of_the_few_changes():
 def test_an_impossible_request_names_the_rules_in_conflict(policy, budget, obstacle):
     with pytest.raises(transitopt.InputError, match=f"'B'.*max_load_factor.*{obstacle}"):
         transitopt.optimize(bus_town(budget, max_load_factor=4, **policy), epochs=1)
+
+
+def test_a_fleet_is_not_cut_again_and_again_for_a_bus_that_it_does_not_feed(monkeypatch):
+    rules = [{"routes": "B", "fixed": True}]
+    problem = problem_of(bus_town("200%", max_load_factor=4, rules=rules))
+    fleets, evaluate = [], type(problem).evaluate
+    monkeypatch.setattr(
+        type(problem), "evaluate", lambda self, x: fleets.append(x[-1]) or evaluate(self, x)
+    )
+    with pytest.raises(transitopt.InputError, match="max_load_factor"):
+        relieved(problem, np.array([6.0, 4.0, 10.0]))
+    assert fleets == pytest.approx([10, 8.5, 0])
 
 
 def test_what_cannot_keep_the_rules_refuses():

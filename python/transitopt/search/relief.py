@@ -17,6 +17,7 @@ from transitopt.search.method import TimeIsUp
 
 _MOST_ROUNDS = 60
 _FLEET_CUT = 0.15
+_LEAST_RELIEF = 0.01  # the share of the excess that a cut of fleets must clear, for one more
 _FLEET_SHARES = (0.05, 0.2, 0.5)  # of the money that no rule binds
 # Aiming further inside the rules in each round brings the rounds to an end.
 _FIRST_MARGIN, _MARGIN_GROWTH, _MOST_MARGIN = 0.002, 1.4, 0.05
@@ -51,6 +52,7 @@ def relieved(problem: Problem, x: Floats, time_is_up: TimeIsUp = lambda: False) 
     """
     limits, closed = problem.limits, np.zeros(len(x), dtype=bool)
     x, obstacle = fitted(limits, x), "more departures only drew more riders"
+    excess_before_cut = np.inf
     for count in range(_MOST_ROUNDS):
         x = with_whole_fleets(limits, x) if limits.has_whole_fleets else x
         day = problem.evaluate(x)
@@ -60,11 +62,14 @@ def relieved(problem: Problem, x: Floats, time_is_up: TimeIsUp = lambda: False) 
         if time_is_up():
             break
         try:
-            x = _raised(limits, x, outcomes, closed, count)
+            x, excess_before_cut = _raised(limits, x, outcomes, closed, count), np.inf
         except SettingError as error:
             obstacle = error.cause.removeprefix("these rules cannot all hold: ")
-            if count < _MOST_ROUNDS / 2 and (spared := _spared_fleets(limits, x, outcomes)).any():
-                x = x - spared
+            excess = np.maximum(outcomes.strain - 1, 0).sum()
+            spared = _spared_fleets(limits, x, outcomes)
+            cuts_help = excess < (1 - _LEAST_RELIEF) * excess_before_cut
+            if count < _MOST_ROUNDS / 2 and cuts_help and spared.any():
+                x, excess_before_cut = x - spared, excess
                 continue
             if not (dropped := _to_drop(limits, x, outcomes)).any():
                 break
