@@ -9,7 +9,11 @@ from pytest import approx
 import transitopt
 from random_cities import DEGREES_A_KM, planning_city, random_city
 from transitopt import Route
+from transitopt.constraints.repair import fitted
 from transitopt.model.facade import problem_of
+from transitopt.sample import generate_network
+from transitopt.search.ascent.fleet_trials import with_fleets
+from transitopt.settings import Settings
 
 STRATEGIES = {"journeys": {"route_choice": "strategies"}}
 
@@ -65,6 +69,18 @@ def test_plans_gain_keep_the_rules_and_have_whole_fleets(seed):
     assert (result.x[-2:] == np.round(result.x[-2:])).all()
     assert result.served == model.fast_evaluate(result.x)
     assert result.served > result.baseline_served + 0.02 * abs(result.baseline_served)
+
+
+def test_a_fleet_starts_smaller_if_the_routes_cannot_spare_its_cost():
+    settings = Settings(preset="planning", feeders={"dollars_per_hour": 77})
+    model = transitopt.Model(generate_network(1, 0.2, settings=settings))
+    problem = problem_of(model)
+    x, _ = with_fleets(problem, model.baseline, dollar_price=0, time_is_up=lambda: False)
+    # Free money asks for the largest size: half of what no rule binds, for 16 hours.
+    largest = model.baseline
+    largest[-2:] = (model.budget - model.cost(problem.limits.least_plan)) / 2 / (77 * 16) // 1
+    assert 0 < x[-2:].min() < largest[-1] / 2
+    assert problem.served(x) > problem.served(fitted(problem.limits, largest))
 
 
 def test_under_strategies_it_beats_the_plan_for_cheapest_journeys():

@@ -34,6 +34,7 @@ def with_fleets(
     rounded = np.floor if limits.has_whole_fleets else np.asarray
     if not rounded(totals).any() or len(network.feeder_links.stop) == 0:
         return x, 0
+    had_none = ~network.fleets(x).any(axis=1)
     for index, fleets in enumerate(network.fleets(x)):
         if time_is_up() or (len(fleets) == 1 and fleets.any()):
             continue
@@ -51,7 +52,37 @@ def with_fleets(
                 if not time_is_up():
                     fleets[:] = trials.best([fleets, *(np.where(own, n, fleets) for n in others)])
         evaluated += len(trials.worths)
+    started = np.flatnonzero(had_none & network.fleets(x).any(axis=1))
+    if len(started) and limits.cost(x) > limits.budget and not time_is_up():
+        x, plans = _affordable(problem, x, started, dollar_price, time_is_up)
+        evaluated += plans * len(network.periods)
     return fitted(limits, x), evaluated
+
+
+def _affordable(
+    problem: Problem, x: Floats, periods: Iterable[int], dollar_price: float, time_is_up: TimeIsUp
+) -> tuple[Floats, int]:
+    """Try each of these periods' fleets one size smaller, in whole plans that keep the budget.
+
+    Large fleets make money dearer than the price at which they were chosen. The routes would adapt
+    to one that is too large, and no later step would undo it. Also return the plans evaluated.
+    """
+    most_wait = problem.network.settings.policy.max_feeder_wait_minutes or math.inf
+
+    def judged(plan: Floats) -> tuple[float, bool]:
+        day = problem.evaluate(fitted(problem.limits, plan))
+        return day.value - dollar_price * day.cost, bool(day.waits.max() <= most_wait)
+
+    best, evaluated = judged(x)[0], 1
+    for index in periods:
+        if time_is_up():
+            break
+        smaller = x.copy()
+        problem.network.fleets(smaller)[index] /= _FLEET_RATIO
+        (worth, keeps_wait), evaluated = judged(smaller), evaluated + 1
+        if keeps_wait and worth > best:
+            x, best = smaller, worth
+    return x, evaluated
 
 
 def _near_the_wait_rule(work: Assignment, most: Floats) -> list[Floats]:
