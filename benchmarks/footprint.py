@@ -2,6 +2,7 @@
 
 python benchmarks/footprint.py --data FOLDER            (Linux)
 python benchmarks/footprint.py --multiples 0.1 1 10     (generated cities, in Chicagos)
+python benchmarks/footprint.py --multiples 7.8 --preset planning    (5,000 zones)
 """
 
 import argparse
@@ -40,10 +41,20 @@ print(json.dumps({
 sys.stdin.read()
 """
 GENERATE = """
-import sys
+import dataclasses, sys
+from transitopt.network.links import relinked
+from transitopt.network.points import draw_points
 from transitopt.network.store import write_network
 from transitopt.sample import generate_like_chicago
-write_network(generate_like_chicago(1, float(sys.argv[2])), sys.argv[1])
+from transitopt.settings.presets import PRESETS
+from transitopt.settings.tables import Settings
+file, multiple, preset = sys.argv[1:]
+network = generate_like_chicago(1, float(multiple))
+if zones := PRESETS[preset].get("zones"):
+    points = draw_points(network.zones, None, zones["points_per_zone"], seed=0)
+    settings = Settings(preset=preset)
+    network = relinked(dataclasses.replace(network, settings=settings, points=points))
+write_network(network, file)
 """
 
 
@@ -81,6 +92,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--data", type=Path, help="folder with chicago/")
     parser.add_argument("--multiples", type=float, nargs="*", default=[])
+    parser.add_argument(
+        "--preset", choices=("paper", "planning"), default="paper", help="of the generated cities"
+    )
     parser.add_argument("--threads", type=int, default=2)
     arguments = parser.parse_args()
     show("help", {"seconds": statistics.median(command_seconds("--help") for _ in range(5))})
@@ -94,7 +108,8 @@ def main() -> None:
             for report in evaluate(file, 4, 1, 5000):
                 show("one of four", {name: report[name] for name in report if "mb" in name})
         for multiple in arguments.multiples:
-            subprocess.run([sys.executable, "-c", GENERATE, file, str(multiple)], check=True)
+            generate = [sys.executable, "-c", GENERATE, file, str(multiple), arguments.preset]
+            subprocess.run(generate, check=True)
             report = evaluate(file, 1, arguments.threads, 5000 * multiple)[0]
             report["ns_per_origin_arc"] = (
                 report["seconds"] / report["origins"] / report["arcs"] * 1e9
