@@ -2,7 +2,7 @@
 
 python benchmarks/footprint.py --data FOLDER            (Linux)
 python benchmarks/footprint.py --multiples 0.1 1 10     (generated cities, in Chicagos)
-python benchmarks/footprint.py --multiples 7.8 --preset planning    (5,000 zones)
+python benchmarks/footprint.py --multiples 1 3 --zones 5000 --preset planning
 """
 
 import argparse
@@ -45,11 +45,14 @@ import dataclasses, sys
 from transitopt.network.links import relinked
 from transitopt.network.points import draw_points
 from transitopt.network.store import write_network
-from transitopt.sample import generate_like_chicago
+from transitopt.sample import generate_like_chicago, generate_network
 from transitopt.settings.presets import PRESETS
 from transitopt.settings.tables import Settings
-file, multiple, preset = sys.argv[1:]
-network = generate_like_chicago(1, float(multiple))
+file, multiple, zone_count, preset = sys.argv[1:]
+if int(zone_count):  # Chicago has 329 patterns, and a city of scale 1 has 40.
+    network = generate_network(1, float(multiple) * 329 / 40, zone_count=int(zone_count))
+else:
+    network = generate_like_chicago(1, float(multiple))
 if zones := PRESETS[preset].get("zones"):
     points = draw_points(network.zones, None, zones["points_per_zone"], seed=0)
     settings = Settings(preset=preset)
@@ -95,6 +98,7 @@ def main() -> None:
     parser.add_argument(
         "--preset", choices=("paper", "planning"), default="paper", help="of the generated cities"
     )
+    parser.add_argument("--zones", type=int, default=0, help="else they grow with the multiple")
     parser.add_argument("--threads", type=int, default=2)
     arguments = parser.parse_args()
     show("help", {"seconds": statistics.median(command_seconds("--help") for _ in range(5))})
@@ -108,8 +112,8 @@ def main() -> None:
             for report in evaluate(file, 4, 1, 5000):
                 show("one of four", {name: report[name] for name in report if "mb" in name})
         for multiple in arguments.multiples:
-            generate = [sys.executable, "-c", GENERATE, file, str(multiple), arguments.preset]
-            subprocess.run(generate, check=True)
+            city = (str(multiple), str(arguments.zones), arguments.preset)
+            subprocess.run([sys.executable, "-c", GENERATE, file, *city], check=True)
             report = evaluate(file, 1, arguments.threads, 5000 * multiple)[0]
             report["ns_per_origin_arc"] = (
                 report["seconds"] / report["origins"] / report["arcs"] * 1e9
