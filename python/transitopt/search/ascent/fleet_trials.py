@@ -10,6 +10,7 @@ from transitopt.assignment.feeder_wait import utilisation_at
 from transitopt.assignment.period import Assignment
 from transitopt.constraints.repair import fitted
 from transitopt.model.problem import Problem
+from transitopt.network.parts import Network
 from transitopt.search.method import TimeIsUp
 
 _FLEET_RATIO = 3.0  # between the sizes tried
@@ -67,11 +68,10 @@ def _affordable(
     Large fleets make money dearer than the price at which they were chosen. The routes would adapt
     to one that is too large, and no later step would undo it. Also return the plans evaluated.
     """
-    most_wait = problem.network.settings.policy.max_feeder_wait_minutes or math.inf
 
     def judged(plan: Floats) -> tuple[float, bool]:
         day = problem.evaluate(fitted(problem.limits, plan))
-        return day.value - dollar_price * day.cost, bool(day.waits.max() <= most_wait)
+        return day.value - dollar_price * day.cost, _keeps_wait(problem.network, day.waits)
 
     best, evaluated = judged(x)[0], 1
     for index in periods:
@@ -83,6 +83,10 @@ def _affordable(
         if keeps_wait and worth > best:
             x, best = smaller, worth
     return x, evaluated
+
+
+def _keeps_wait(network: Network, waits: Floats) -> bool:
+    return bool(waits.max() <= (network.settings.policy.max_feeder_wait_minutes or math.inf))
 
 
 def _near_the_wait_rule(work: Assignment, most: Floats) -> list[Floats]:
@@ -105,7 +109,7 @@ class _Trials:
     def _worth(self, fleets: Floats) -> float:
         if (key := fleets.tobytes()) not in self.worths:
             flows = self._work.settle(fleets)
-            most_wait = self._work.period.settings.policy.max_feeder_wait_minutes or math.inf
             worth = flows.value - self._vehicle_price * float(fleets.sum())
-            self.worths[key] = worth if flows.wait <= most_wait else -math.inf
+            keeps_wait = _keeps_wait(self._work.period.network, flows.waits)
+            self.worths[key] = worth if keeps_wait else -math.inf
         return self.worths[key]
