@@ -46,11 +46,13 @@ from transitopt.network.links import relinked
 from transitopt.network.points import draw_points
 from transitopt.network.store import write_network
 from transitopt.sample import generate_like_chicago, generate_network
+from transitopt.sample.city import _CHICAGO_PATTERNS, _DEMO_PATTERNS
 from transitopt.settings.presets import PRESETS
 from transitopt.settings.tables import Settings
 file, multiple, zone_count, preset = sys.argv[1:]
-if int(zone_count):  # Chicago has 329 patterns, and a city of scale 1 has 40.
-    network = generate_network(1, float(multiple) * 329 / 40, zone_count=int(zone_count))
+if int(zone_count):
+    scale = float(multiple) * _CHICAGO_PATTERNS / _DEMO_PATTERNS
+    network = generate_network(1, scale, zone_count=int(zone_count))
 else:
     network = generate_like_chicago(1, float(multiple))
 if zones := PRESETS[preset].get("zones"):
